@@ -1,0 +1,18 @@
+import { type Matrix, zeros } from '../linalg/matrix.js';
+
+/** Uniform numbers in [-1/2, 1/2) from a linear congruential generator, so that runs repeat. */
+export function seededUniform(seed: number): () => number {
+  let state = seed >>> 0;
+  return () => {
+    state = (Math.imul(1664525, state) + 1013904223) >>> 0;
+    return state / 2 ** 32 - 0.5;
+  };
+}
+
+/** Real and imaginary parts uniform in [-size, size). */
+export function randomMatrix(rows: number, cols: number, seed: number, size = 1): Matrix {
+  const next = seededUniform(seed);
+  const result = zeros(rows, cols);
+  for (let at = 0; at < result.data.length; at++) result.data[at] = 2 * size * next();
+  return result;
+}
