@@ -1,0 +1,13 @@
+export {
+  type ComplexBand,
+  type ComplexRows,
+  complexBands,
+  type LeadGreen,
+  type LeadGreenOptions,
+  type LeadOptions,
+  leadGreenFunction,
+  type ModeList,
+  type SelfEnergy,
+  type SelfEnergyOptions,
+  selfEnergy,
+} from './api.js';
