@@ -1,0 +1,20 @@
+// greenwave info
+import { availableParallelism } from 'node:os';
+import { type BackendName, backendInfo } from '../linalg/backend.js';
+import { version } from '../version.js';
+
+export function info(flags: { json?: boolean; backend?: BackendName }): void {
+  const facts = {
+    version,
+    node: process.version,
+    cores: availableParallelism(),
+    ...backendInfo({ backend: flags.backend }),
+  };
+  const lines = [
+    `greenwave ${version} on Node ${facts.node}, ${facts.cores} cores`,
+    `Back end: ${facts.backend}, because ${facts.reason}.`,
+    `BLAS: ${facts.blas}.`,
+    `For ${facts.backend === 'native' ? 'wasm' : 'native'}: ${facts.alternative}.`,
+  ];
+  console.log(flags.json ? JSON.stringify(facts) : lines.join('\n'));
+}

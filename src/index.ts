@@ -1,0 +1,9 @@
+// Everything exported here is promised for good. Each folder lists its share in public.ts; test/exports/ pins the names.
+export { type ErrorCode, type ErrorRecord, GreenwaveError } from './errors.js';
+export * from './io/public.js';
+export * from './job/public.js';
+export * from './leads/public.js';
+export * from './linalg/public.js';
+export * from './model/public.js';
+export * from './scan/public.js';
+export * from './transport/public.js';

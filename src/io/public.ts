@@ -1,0 +1,1 @@
+export { readMatrixMarket } from './matrix-market.js';

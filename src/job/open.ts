@@ -1,0 +1,52 @@
+// From a job file or object to its plan.
+import { dirname, isAbsolute, join } from 'node:path';
+import { GreenwaveError, placed } from '../errors.js';
+import { readDocument } from '../io/document.js';
+import { type BackendName, resolveBackend, withBackend } from '../linalg/backend.js';
+import { version } from '../version.js';
+import { FORMAT, loadTask, type Plan } from './task.js';
+
+/** A result document, without its results. */
+export interface Header {
+  format: number;
+  task: string;
+  backend: BackendName;
+  /** Of greenwave. */
+  version: string;
+}
+
+export interface OpenOptions {
+  /** Where the paths in a job object count from. Default: the working directory. */
+  folder?: string;
+  backend?: BackendName;
+  onWarning?: (message: string) => void;
+}
+
+function requireKnownFormat(job: unknown): void {
+  const format = (job as { format?: unknown } | null)?.format;
+  if (typeof format === 'number' && format > FORMAT) {
+    throw new GreenwaveError('UNSUPPORTED', `the job has format ${format}, and this release reads up to ${FORMAT}`, {
+      place: 'format',
+      remedy: 'Upgrade greenwave',
+    });
+  }
+}
+
+export async function openJob(source: string | object, options: OpenOptions): Promise<{ header: Header; plan: Plan }> {
+  const backend = resolveBackend(options.backend);
+  const file = typeof source === 'string' ? source : undefined;
+  const job = file === undefined ? source : await readDocument(file);
+  const folder = options.folder ?? (file === undefined ? '.' : dirname(file));
+  const context = {
+    resolve: (path: string) => (isAbsolute(path) ? path : join(folder, path)),
+    warn: options.onWarning ?? (() => {}),
+  };
+  try {
+    requireKnownFormat(job);
+    const { name, task } = await loadTask(job);
+    const plan = await withBackend(backend, () => task.plan(job, context));
+    return { header: { format: FORMAT, task: name, backend, version }, plan };
+  } catch (error) {
+    throw file === undefined ? error : placed(error, file);
+  }
+}

@@ -1,0 +1,1 @@
+export { type JobDocument, type JobOptions, runJob } from './api.js';
