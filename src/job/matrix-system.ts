@@ -4,6 +4,7 @@ import { at } from '../errors.js';
 import { readMatrixMarket } from '../io/matrix-market.js';
 import { type OpenSystem, type SystemInput, toOpenSystem } from '../model/system.js';
 import { fields, matrix } from './schema.js';
+import { defineSystemForm } from './system-form.js';
 import type { JobContext } from './task.js';
 
 const size = z.int().min(1).optional();
@@ -40,3 +41,7 @@ export function loadMatrixSystem({ device, leads }: z.infer<typeof matrixSystem>
     leads: leads.map((lead, index) => withFiles(lead, `system.leads[${index}]`)),
   } as SystemInput);
 }
+
+export const matrixForm = defineSystemForm(matrixSystem, (system, context) => ({
+  family: { kind: 'fixed', system: loadMatrixSystem(system, context) },
+}));

@@ -50,6 +50,8 @@ export interface OpenSystem {
   s?: SparseMatrix;
   broadening: number;
   leads: Lead[];
+  /** The orbitals that a density of states sums over, where the device also holds cells of its leads. */
+  interior?: Int32Array;
 }
 
 function toLead(input: LeadInput, deviceSize: number, place: string): Lead {

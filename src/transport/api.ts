@@ -1,34 +1,32 @@
 // The public functions of steady transport.
 import { GreenwaveError } from '../errors.js';
 import { type BackendOptions, resolveBackend, withBackend } from '../linalg/backend.js';
-import { type SystemInput, toOpenSystem } from '../model/system.js';
+import { type Family, toFamily } from '../model/families.js';
+import type { Variant } from '../model/family.js';
+import type { SystemInput } from '../model/system.js';
 import { requireFields, requireNumber } from '../options.js';
 import { type Axis, axisPoints } from '../scan/points.js';
 import { collect, SCAN_FIELDS, type ScanOptions } from '../scan/scan.js';
-import { Scatterer, type SolverSettings } from './scatterer.js';
-import {
-  checkProblem,
-  type FailedEnergy,
-  type Output,
-  scanEnergies,
-  type TransmissionProblem,
-  type TransmissionResult,
-  transmissionAt,
-} from './transmission.js';
+import type { Output } from './outputs.js';
+import type { SolverSettings } from './scatterer.js';
+import { SWEEP_FIELDS, type SweepOptions, scanSweep, sweepOf } from './sweep.js';
+import type { FailedEnergy, TransmissionResult } from './tally.js';
+import { checkProblem, FamilySolver, type TransmissionProblem } from './transmission.js';
+import { checkVariant } from './variant.js';
 
 export interface TransportOptions extends SolverSettings, BackendOptions {
-  system: SystemInput;
+  system: SystemInput | Family;
   /** What to add to each result. */
   outputs?: readonly Output[];
 }
 
-export interface TransmissionOptions extends TransportOptions, ScanOptions {
+export interface TransmissionOptions extends TransportOptions, SweepOptions, ScanOptions {
   energies: Axis;
 }
 
 export interface PreparedTransport {
   /** Throws where a scan would report a failed point. */
-  solve(energy: number): TransmissionResult;
+  solve(energy: number, variant?: Variant): TransmissionResult;
   /** Frees the solver's memory at once. */
   dispose(): void;
 }
@@ -36,7 +34,7 @@ export interface PreparedTransport {
 const TRANSPORT_FIELDS = ['system', 'outputs', 'leadMethod', 'solver'];
 
 function problemOf({ system, outputs = [], leadMethod, solver, backend }: TransportOptions): TransmissionProblem {
-  return withBackend(backend, () => checkProblem({ system: toOpenSystem(system), outputs, leadMethod, solver }));
+  return withBackend(backend, () => checkProblem({ family: toFamily(system), outputs, leadMethod, solver }));
 }
 
 /** Prepares a system once, to solve energies one at a time on the calling thread. */
@@ -44,25 +42,26 @@ export function prepareTransport(options: TransportOptions): PreparedTransport {
   requireFields(options, [...TRANSPORT_FIELDS, 'backend'], 'options');
   const backend = resolveBackend(options.backend);
   const problem = problemOf(options);
-  let scatterer: Scatterer | undefined = withBackend(backend, () => new Scatterer(problem.system, problem));
+  let solver: FamilySolver | undefined = withBackend(backend, () => new FamilySolver(problem));
   return {
-    solve: (energy) =>
+    solve: (energy, variant = {}) =>
       withBackend(backend, () => {
-        if (!scatterer)
+        if (!solver)
           throw new GreenwaveError('BAD_ARGUMENT', 'this system was disposed', { remedy: 'Prepare it again' });
-        return transmissionAt(scatterer, requireNumber(energy, 'energy'), problem.outputs);
+        return solver.evaluate({ ...checkVariant(problem.family, variant), energy: requireNumber(energy, 'energy') });
       }),
     dispose() {
-      scatterer?.dispose();
-      scatterer = undefined;
+      solver?.dispose();
+      solver = undefined;
     },
   };
 }
 
 /** Yields the result of each energy, in order, as workers finish them. Bad input throws at once. */
 export function scanTransmission(options: TransmissionOptions): AsyncGenerator<TransmissionResult | FailedEnergy> {
-  requireFields(options, [...TRANSPORT_FIELDS, 'energies', ...SCAN_FIELDS], 'options');
-  return scanEnergies(problemOf(options), axisPoints(options.energies, 'energies'), options);
+  requireFields(options, [...TRANSPORT_FIELDS, 'energies', ...SWEEP_FIELDS, ...SCAN_FIELDS], 'options');
+  const problem = problemOf(options);
+  return scanSweep(problem, axisPoints(options.energies, 'energies'), sweepOf(problem, options), options);
 }
 
 /** All results of `scanTransmission`. */

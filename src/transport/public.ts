@@ -6,4 +6,4 @@ export {
   type TransportOptions,
   transmission,
 } from './api.js';
-export type { FailedEnergy, TransmissionResult } from './transmission.js';
+export type { FailedEnergy, TransmissionResult } from './tally.js';

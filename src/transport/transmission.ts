@@ -1,32 +1,26 @@
-// The plain result of one energy, and its evaluator for scans.
-import { type ErrorRecord, GreenwaveError, placed, unless } from '../errors.js';
-import { type ComplexRows, listModes, type ModeList } from '../leads/api.js';
+// The plain result of one energy and variant, and its evaluator for scans.
+import { type ErrorRecord, GreenwaveError, placed } from '../errors.js';
 import { LEAD_METHOD_NAMES } from '../leads/methods.js';
-import { toRows } from '../linalg/matrix.js';
+import { type Family, membersOf } from '../model/families.js';
+import { describeVariant, type Variant } from '../model/family.js';
 import type { OpenSystem } from '../model/system.js';
 import { requireChoice } from '../options.js';
-import type { Evaluator } from '../scan/evaluator.js';
-import type { Points } from '../scan/points.js';
-import { type ScanOptions, scan } from '../scan/scan.js';
-import { localDos } from './dos.js';
-import { Scatterer, type Solved, type SolverSettings } from './scatterer.js';
-import { amplitudes } from './scattering.js';
+import type { Evaluator, Prepared } from '../scan/evaluator.js';
+import type { Observation } from './output.js';
+import { OUTPUT_NAMES, OUTPUTS, type Output, type OutputValues } from './outputs.js';
+import { Scatterer, type SolverSettings } from './scatterer.js';
 import { SOLVER_CHOICES } from './solvers.js';
 
-export const OUTPUTS = ['dos', 'smatrix', 'modes'] as const;
-export type Output = (typeof OUTPUTS)[number];
-
-export interface TransmissionResult {
-  energy: number;
+/** The numbers of a result. */
+export interface Observables extends OutputValues {
   /** Incoming propagating modes of each lead. */
   channels: number[];
   /** `transmission[to][from]`, summed over modes. The diagonal is the reflection. */
   transmission: number[][];
-  /** States of the device for each unit of energy. */
-  dos?: number;
-  /** `smatrix[to][from][outgoing mode][incoming mode]` */
-  smatrix?: ComplexRows[][];
-  modes?: { incoming: ModeList; outgoing: ModeList }[];
+}
+
+export interface PointResult extends Observables {
+  energy: number;
   /** The largest entry of S†S - 1, with absorption counted. */
   unitarityDefect: number;
   solver: string;
@@ -38,18 +32,33 @@ export interface TransmissionResult {
 }
 
 /** A point that failed keeps its place. */
-export type FailedEnergy = { energy: number; error: ErrorRecord } & {
-  [Field in Exclude<keyof TransmissionResult, 'energy' | 'error'>]?: undefined;
+export type FailedPoint = { energy: number; error: ErrorRecord } & {
+  [Field in Exclude<keyof PointResult, 'energy' | 'error'>]?: undefined;
 };
 
-export interface TransmissionProblem extends SolverSettings {
-  system: OpenSystem;
+export interface TransmissionPoint extends Variant {
+  energy: number;
+}
+
+export interface TransmissionRequest extends SolverSettings {
+  family: Family;
   outputs: readonly Output[];
 }
 
-/** Refuses, before any work, what would fail at every point. */
-export function checkProblem(problem: TransmissionProblem): TransmissionProblem {
-  const { system, outputs, leadMethod = 'auto', solver = 'auto' } = problem;
+export interface TransmissionProblem extends TransmissionRequest {
+  leads: number;
+  /** Rough seconds for one point. */
+  cost: number;
+}
+
+/** Rough seconds for one energy. */
+export function transportCost({ h, leads }: OpenSystem): number {
+  return 1e-6 * h.columns.length + leads.reduce((sum, { cell }) => sum + 5e-8 * cell.h0.rows ** 3, 0);
+}
+
+/** Refuses, before any work, what would fail at every point. The system of `variant` stands for all. */
+export function checkProblem(request: TransmissionRequest, variant: Variant = {}): TransmissionProblem {
+  const { family, outputs, leadMethod = 'auto', solver = 'auto' } = request;
   requireChoice(leadMethod, LEAD_METHOD_NAMES, 'leadMethod');
   requireChoice(solver, SOLVER_CHOICES, 'solver');
   if (!Array.isArray(outputs))
@@ -57,12 +66,14 @@ export function checkProblem(problem: TransmissionProblem): TransmissionProblem 
       place: 'outputs',
       remedy: 'Write, for example, ["dos"]',
     });
-  for (const [index, output] of outputs.entries()) requireChoice(output, OUTPUTS, `outputs[${index}]`);
+  const names = outputs.map((output, index) => requireChoice(output, OUTPUT_NAMES, `outputs[${index}]`));
+  const system = membersOf(family)(variant);
   const broadened = system.leads.findIndex((lead) => lead.broadening > 0);
-  if (broadened >= 0 && (outputs.includes('smatrix') || outputs.includes('modes'))) {
+  const modal = names.find((name) => OUTPUTS[name].modes);
+  if (broadened >= 0 && modal) {
     throw new GreenwaveError('UNSUPPORTED', `lead ${broadened} is broadened, and so has no modes`, {
       place: 'outputs',
-      remedy: 'Remove its broadening, or ask for neither "smatrix" nor "modes"',
+      remedy: `Remove its broadening, or do not ask for "${modal}"`,
     });
   }
   const sharp = system.leads.findIndex((lead) => lead.broadening === 0);
@@ -72,70 +83,57 @@ export function checkProblem(problem: TransmissionProblem): TransmissionProblem 
       remedy: 'Give every lead a broadening, or choose another method',
     });
   }
-  return problem;
+  return { ...request, leads: system.leads.length, cost: transportCost(system) };
 }
 
-/**
- * The local DOS. Call it last, because it may solve again: at a bound state the scattering states are not unique,
- * and those of the neighbouring energies are orthogonal to it in the leads too.
- */
-export function limitingDos(scatterer: Scatterer, solved: Solved, energy: number): Float64Array {
-  const own = localDos(solved);
-  if (!solved.fallbacks.includes('bound-state')) return own;
-  const [below, above] = [-1, 1].map((sign) =>
-    unless(['SINGULAR', 'SINGULAR_LEAD', 'INACCURATE'], () => {
-      const beside = scatterer.solve(energy + solved.energyShift + sign * 1e-8 * scatterer.energyScale, true);
-      return beside.channels.every((count, lead) => count === solved.channels[lead]) ? localDos(beside) : undefined;
-    }),
-  );
-  return below && above ? below.map((value, orbital) => (value + above[orbital]) / 2) : own;
-}
+/** Holds one system of the family at a time. Between variants it keeps the ordering and every unchanged lead. */
+export class FamilySolver implements Prepared<TransmissionPoint, PointResult> {
+  readonly #problem: TransmissionProblem;
+  readonly #member: (variant: Variant) => OpenSystem;
+  #scatterer: Scatterer | undefined;
+  #current: { key: string; system: OpenSystem } | undefined;
 
-export function transmissionAt(scatterer: Scatterer, energy: number, outputs: readonly Output[]): TransmissionResult {
-  try {
-    const solved = scatterer.solve(energy, outputs.includes('dos'));
-    const { channels, transmission, unitarityDefect, solver, fallbacks, energyShift } = solved;
-    const extras: Partial<TransmissionResult> = {};
-    if (outputs.includes('smatrix'))
-      extras.smatrix = channels.map((_, to) => channels.map((__, from) => toRows(amplitudes(solved, to, from))));
-    if (outputs.includes('modes'))
-      extras.modes = solved.leads.map((lead) => ({
-        incoming: listModes(lead.incoming),
-        outgoing: listModes(lead.outgoing),
-      }));
-    if (outputs.includes('dos'))
-      extras.dos = limitingDos(scatterer, solved, energy).reduce((sum, value) => sum + value, 0);
-    if (energyShift !== 0) extras.energyShift = energyShift;
-    return { energy, channels, transmission, ...extras, unitarityDefect, solver, fallbacks };
-  } catch (error) {
-    throw placed(error, `energy ${energy}`);
+  constructor(problem: TransmissionProblem) {
+    this.#problem = problem;
+    this.#member = membersOf(problem.family);
+  }
+
+  select(variant: Variant): Pick<Observation, 'scatterer' | 'system'> {
+    const key = JSON.stringify([variant.k, variant.spin, variant.parameters, variant.seed]);
+    if (this.#current?.key !== key || !this.#scatterer) {
+      this.#current = undefined;
+      const system = this.#member(variant);
+      this.#scatterer?.setSystem(system);
+      this.#scatterer ??= new Scatterer(system, this.#problem);
+      this.#current = { key, system };
+    }
+    return { scatterer: this.#scatterer, system: this.#current.system };
+  }
+
+  evaluate(point: TransmissionPoint): PointResult {
+    const { energy } = point;
+    try {
+      const { scatterer, system } = this.select(point);
+      const outputs = OUTPUT_NAMES.filter((name) => this.#problem.outputs.includes(name));
+      const keep = outputs.some((name) => OUTPUTS[name].waves);
+      const observation = { scatterer, system, energy, solved: scatterer.solve(energy, keep) };
+      const { channels, transmission, unitarityDefect, solver, fallbacks, energyShift } = observation.solved;
+      const extras = Object.fromEntries(outputs.map((name) => [name, OUTPUTS[name].compute(observation)]));
+      if (energyShift !== 0) extras.energyShift = energyShift;
+      return { energy, channels, transmission, ...extras, unitarityDefect, solver, fallbacks };
+    } catch (error) {
+      throw placed(error, [`energy ${energy}`, ...describeVariant(point)].join(', '));
+    }
+  }
+
+  dispose(): void {
+    this.#scatterer?.dispose();
   }
 }
 
-/** Rough seconds for one energy. */
-export function transportCost({ h, leads }: OpenSystem): number {
-  return 1e-6 * h.columns.length + leads.reduce((sum, { cell }) => sum + 5e-8 * cell.h0.rows ** 3, 0);
-}
-
-export const transmissionEvaluator: Evaluator<TransmissionProblem, number, TransmissionResult> = {
+export const transmissionEvaluator: Evaluator<TransmissionProblem, TransmissionPoint, PointResult> = {
   name: 'transmission',
   module: import.meta.url,
-  cost: ({ system }) => transportCost(system),
-  prepare(problem) {
-    const scatterer = new Scatterer(problem.system, problem);
-    return {
-      evaluate: (energy) => transmissionAt(scatterer, energy, problem.outputs),
-      dispose: () => scatterer.dispose(),
-    };
-  },
+  cost: (problem) => problem.cost,
+  prepare: (problem) => new FamilySolver(problem),
 };
-
-export async function* scanEnergies(
-  problem: TransmissionProblem,
-  energies: Points<number>,
-  options: ScanOptions,
-): AsyncGenerator<TransmissionResult | FailedEnergy> {
-  for await (const outcome of scan(transmissionEvaluator, problem, energies, options)) {
-    yield outcome.error ? { energy: outcome.point, error: outcome.error } : outcome.value;
-  }
-}

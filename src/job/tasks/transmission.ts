@@ -1,55 +1,40 @@
 import { z } from 'zod';
+import { GreenwaveError } from '../../errors.js';
 import { LEAD_METHOD_NAMES } from '../../leads/methods.js';
-import { range } from '../../linalg/matrix.js';
 import { axisPoints } from '../../scan/points.js';
+import { OUTPUT_NAMES } from '../../transport/outputs.js';
 import { SOLVER_CHOICES } from '../../transport/solvers.js';
-import {
-  checkProblem,
-  type FailedEnergy,
-  OUTPUTS,
-  scanEnergies,
-  type TransmissionProblem,
-  type TransmissionResult,
-} from '../../transport/transmission.js';
-import { loadMatrixSystem, matrixSystem } from '../matrix-system.js';
+import { scanSweep, sweepOf } from '../../transport/sweep.js';
+import { checkProblem } from '../../transport/transmission.js';
+import { kSampling } from '../kpoints.js';
 import { axis } from '../schema.js';
-import { type Column, defineTask } from '../task.js';
-
-type Result = TransmissionResult | FailedEnergy;
-
-function columnsOf({ system, outputs }: TransmissionProblem): Column<Result>[] {
-  const leads = range(system.leads.length);
-  const transmissions = leads.flatMap((from) =>
-    leads.map(
-      (to): Column<Result> => ({
-        name: `T[${to}][${from}]`,
-        value: (row) => row.transmission?.[to][from],
-        // People get what leaves the first lead.
-        detail: from > 0,
-      }),
-    ),
-  );
-  return [
-    { name: 'energy', value: (row) => row.energy },
-    ...leads.map((lead): Column<Result> => ({ name: `channels[${lead}]`, value: (row) => row.channels?.[lead] })),
-    ...transmissions,
-    ...(outputs.includes('dos') ? [{ name: 'dos', value: (row: Result) => row.dos }] : []),
-    { name: 'unitarityDefect', value: (row) => row.unitarityDefect, detail: true },
-    { name: 'fallbacks', value: (row) => row.fallbacks?.join('; '), detail: true },
-  ];
-}
+import { systemForms } from '../system-forms.js';
+import { defineTask } from '../task.js';
+import { columnsOf } from '../transmission-columns.js';
 
 export const task = defineTask(
   {
-    system: matrixSystem,
-    energies: axis,
-    outputs: z.array(z.enum(OUTPUTS)).default([]),
+    system: systemForms,
+    energies: axis.optional(),
+    kpoints: kSampling.optional(),
+    resolved: z.boolean().optional(),
+    outputs: z.array(z.enum(OUTPUT_NAMES)).default([]),
     leadMethod: z.enum(LEAD_METHOD_NAMES).optional(),
     solver: z.enum(SOLVER_CHOICES).optional(),
   },
-  ({ system, energies, outputs, leadMethod, solver }, context) => {
-    const problem = checkProblem({ system: loadMatrixSystem(system, context), outputs, leadMethod, solver });
+  (job, context) => {
+    const { outputs, leadMethod, solver } = job;
+    const { family, energies: stated } = job.system(context);
+    const energies = job.energies ?? stated;
+    if (!energies) {
+      throw new GreenwaveError('BAD_JOB', 'this field is missing', {
+        place: 'energies',
+        remedy: 'Give a list of numbers, or { from, to, count }',
+      });
+    }
+    const problem = checkProblem({ family, outputs, leadMethod, solver });
     const points = axisPoints(energies, 'energies');
-    return { columns: columnsOf(problem), results: (options) => scanEnergies(problem, points, options) };
+    const sweep = sweepOf(problem, job);
+    return { columns: columnsOf(problem, sweep), results: (options) => scanSweep(problem, points, sweep, options) };
   },
 );

@@ -1,0 +1,14 @@
+// The forms of `kpoints`.
+import { z } from 'zod';
+import { fields } from './schema.js';
+
+export const triple = z.array(z.number()).length(3, { error: 'expected three numbers' });
+export const counts = z.array(z.int().min(1)).length(3, { error: 'expected three whole numbers' });
+
+export const kSamplingForms = [
+  z.array(triple).min(1),
+  fields({ points: z.array(triple).min(1), weights: z.array(z.number().min(0)) }),
+  fields({ mesh: counts, shift: triple.optional(), timeReversal: z.boolean().optional() }),
+] as const;
+
+export const kSampling = z.union(kSamplingForms, { error: 'a list of k-points, { points, weights } or { mesh }' });

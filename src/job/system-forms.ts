@@ -1,0 +1,19 @@
+import { z } from 'zod';
+import { matrixForm } from './matrix-system.js';
+import type { LoadedSystem, SystemForm } from './system-form.js';
+import type { JobContext } from './task.js';
+
+/** No object may fit two forms. Where it fits none, the nearest one words the error. */
+const FORMS: SystemForm[] = [matrixForm];
+
+/** The `system` of a transport job. It parses to the function that loads it. */
+export const systemForms = z.union(
+  FORMS.map(({ schema, load }) =>
+    schema.transform(
+      (system) =>
+        (context: JobContext): LoadedSystem =>
+          load(system, context),
+    ),
+  ),
+  { error: 'an object that describes the system' },
+);
