@@ -1,4 +1,5 @@
 import { requireChoice } from '../options.js';
+import { modelFamily } from './builder/model-family.js';
 import type { FamilyKind, Variant } from './family.js';
 import { fixedFamily } from './fixed-family.js';
 import { junctionFamily } from './junction-family.js';
@@ -7,6 +8,7 @@ import { type OpenSystem, type SystemInput, toOpenSystem } from './system.js';
 const FAMILIES = {
   fixed: fixedFamily,
   junction: junctionFamily,
+  model: modelFamily,
 };
 
 /** Open systems that differ in k, spin, parameters or disorder. Its fields are not part of the public interface. */

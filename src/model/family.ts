@@ -1,5 +1,6 @@
 // The contract of a family of open systems. Each kind is one file, and is listed in families.ts.
 import type { KSampling } from './kpoints.js';
+import type { Drawing, SiteTable } from './sites.js';
 import type { Vector3 } from './structure.js';
 import type { OpenSystem } from './system.js';
 
@@ -17,7 +18,17 @@ export interface Variant {
 /** What a family of any kind may say of itself. Families are plain data, because they travel to workers. */
 export interface FamilyTraits {
   /** Absent for a model in a unit of its own. */
-  energyUnit?: 'eV';
+  energyUnit?: 'eV' | 'meV';
+  /** The names that formulas may use, with their defaults. */
+  parameters?: Readonly<Record<string, number>>;
+  /** Those of them that placed sites or bonds, and so cannot vary. */
+  fixedParameters?: string[];
+  /** The default, where there is disorder. */
+  seed?: number;
+  sites?: SiteTable;
+  drawing?: Drawing;
+  /** Where there are holes: for each lead, +1 on its electron orbitals and -1 on the others. */
+  leadCharges?: Int8Array[];
   /** 2 where each spin has a Hamiltonian. Results are then the sum of both. */
   spins?: 1 | 2;
   /** 2 where the matrices leave spin out, so that each channel carries two electrons. */

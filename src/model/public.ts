@@ -1,6 +1,10 @@
+export { buildModel } from './builder/build.js';
+export type { ModelDescription } from './builder/description.js';
+export type { Model } from './builder/model-family.js';
 export type { CellInput } from './cell.js';
 export type { Family } from './families.js';
 export type { Variant } from './family.js';
 export type { KSampling } from './kpoints.js';
 export type { MatrixEntry, MatrixInput } from './matrix-input.js';
+export { type OrbitalInfo, orbitalInfo, type SiteTable } from './sites.js';
 export type { DeviceInput, LeadInput, SystemInput } from './system.js';

@@ -16,3 +16,11 @@ export function randomMatrix(rows: number, cols: number, seed: number, size = 1)
   for (let at = 0; at < result.data.length; at++) result.data[at] = 2 * size * next();
   return result;
 }
+
+/** A state for each seed. Neighbouring states would begin with nearly the same numbers. Seed 1 keeps state 1. */
+export function scrambled(seed: number): number {
+  let bits = (seed - 1) >>> 0;
+  bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
+  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+  return ((bits ^ (bits >>> 16)) + 1) >>> 0;
+}

@@ -1,0 +1,118 @@
+// The family of a tight-binding model: one system for each set of parameters, seed and k.
+import { GreenwaveError, hasCode } from '../../errors.js';
+import { maxAbs } from '../../linalg/matrix.js';
+import { forEachEntry, locate, type SparseMatrix, sparseAdd, sparseAdjoint } from '../../linalg/sparse.js';
+import { scrambled, seededUniform } from '../../numerics/random.js';
+import type { FamilyKind, FamilyTraits } from '../family.js';
+import { type Constant, Scope } from '../scalar.js';
+import { chargesOf, type SiteTable, siteOfOrbitals } from '../sites.js';
+import { scaled, type Vector3 } from '../structure.js';
+import { type LeadInput, type OpenSystem, toOpenSystem } from '../system.js';
+import { type Matrices, matricesOf, type Recipe, type Setting } from './assemble.js';
+import { type Block, ORIGIN } from './bonds.js';
+
+export interface LeadBlocks {
+  step: Vector3;
+  /** From the device to the first cell. */
+  coupling: Block;
+  within: Block;
+  /** From the next cell, and back to it. */
+  between: Block;
+  back: Block;
+}
+
+/** What `buildModel` returns. Of its fields only `sites` is public. */
+export interface Model extends FamilyTraits {
+  kind: 'model';
+  sites: SiteTable;
+  recipe: Recipe;
+  device: Block;
+  leads: LeadBlocks[];
+  /** Times `fieldUnit`, in flux quanta for each unit of area. */
+  field: readonly Constant[];
+  fieldUnit: number;
+  condensate: Constant;
+  /** The device's Hamiltonian needs no test. */
+  hermitian: boolean;
+}
+
+/** Relative to the lead's largest entry. */
+const REPEAT_TOLERANCE = 1e-9;
+const ODD_TERMS =
+  'A term on a shell or distance holds both ways of a bond, so its value at -(dx, dy, dz) must be the adjoint; an "offset" sets one way only';
+
+function leadOf(model: Model, index: number, setting: Setting): LeadInput {
+  const { step, coupling, within, between, back } = model.leads[index];
+  const at = (block: Block, origin: number, from = step): Matrices =>
+    matricesOf(block, origin, [step, from], model.recipe, setting);
+  const [cell, hop, link] = [at(within, 0), at(between, 0), at(coupling, 0, model.leads[0].step)];
+  const differ = (a: Matrices, b: Matrices): boolean =>
+    (['h', 's'] as const).some((name) => {
+      const [first, second, ...rest] = [a, b, cell, hop].map((matrices) => matrices[name] as SparseMatrix);
+      return first && maxAbs(sparseAdd(first, second, -1)) > REPEAT_TOLERANCE * Math.max(...rest.map(maxAbs));
+    });
+  const adjointOf = ({ h, s }: Matrices): Matrices => ({ h: sparseAdjoint(h), s: s && sparseAdjoint(s) });
+  const place = `system.leads[${index}]`;
+  if (within.origins.some((_, i) => i > 0 && (differ(cell, at(within, i)) || differ(hop, at(between, i))))) {
+    throw new GreenwaveError('BAD_ARGUMENT', 'the terms change along this lead', {
+      place,
+      remedy: 'Give a term that belongs to the device alone "in": "device", or give the lead the "period" of the terms',
+    });
+  }
+  if (differ(hop, adjointOf(at(back, 0))))
+    throw new GreenwaveError('NOT_HERMITIAN', 'the hopping along this lead is not Hermitian', {
+      place,
+      remedy: ODD_TERMS,
+    });
+  const inward = adjointOf(link);
+  return { h0: cell.h, h1: hop.h, s0: cell.s, s1: hop.s, coupling: inward.h, couplingOverlap: inward.s };
+}
+
+/** Electrons anticommute, so Δ = -Δᵀ where spin is in the matrices. */
+function requireAntisymmetric(h: SparseMatrix, sites: SiteTable): void {
+  const { firstOrbital } = sites;
+  const [owners, charges] = [siteOfOrbitals(sites), chargesOf(firstOrbital)];
+  const partner = (i: number): number => i + (charges[i] * (firstOrbital[owners[i] + 1] - firstOrbital[owners[i]])) / 2;
+  const noise = 1e-9 * maxAbs(h);
+  forEachEntry(h, (row, col, re, im) => {
+    if (charges[row] < 0 || charges[col] > 0) return;
+    const at = locate(h, partner(col), partner(row));
+    if (Math.hypot(re + h.data[2 * at], im + h.data[2 * at + 1]) <= noise) return;
+    throw new GreenwaveError(
+      'BAD_ARGUMENT',
+      `the pairing of sites ${owners[row]} and ${owners[col]} is not antisymmetric`,
+      {
+        place: 'system.pairing',
+        remedy: 'A singlet must be even under an exchange of sites and orbitals, and a triplet odd',
+      },
+    );
+  });
+}
+
+export const modelFamily: FamilyKind<Model> =
+  (model) =>
+  ({ parameters, seed = model.seed ?? 1, k = ORIGIN }): OpenSystem => {
+    const scope = new Scope({ ...model.parameters, ...parameters });
+    const setting: Setting = {
+      scope,
+      k,
+      field: scaled(scope.vector(model.field, 'field'), model.fieldUnit),
+      chemicalPotential: scope.number(model.condensate, 'chemicalPotential'),
+      draw: seededUniform(scrambled(seed)),
+    };
+    const { step } = model.leads[0];
+    const { h, s } = matricesOf(model.device, 0, [step, step], model.recipe, setting);
+    const leads = model.leads.map((_, index) => leadOf(model, index, setting));
+    if (model.sites.holes && model.sites.spins === 2 && k.every((part) => part === 0))
+      requireAntisymmetric(h, model.sites);
+    try {
+      const system = toOpenSystem({ device: { size: h.rows, h: model.hermitian ? [] : h, s }, leads });
+      return model.hermitian ? { ...system, h } : system;
+    } catch (error) {
+      if (!hasCode(error, 'NOT_HERMITIAN')) throw error;
+      throw new GreenwaveError(error.code, error.reason, {
+        place: error.place,
+        remedy: `Check the on-site terms. ${ODD_TERMS}`,
+      });
+    }
+  };
