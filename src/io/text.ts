@@ -1,6 +1,12 @@
 // The one place where bytes become text.
 import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { GreenwaveError, messageOf } from '../errors.js';
+
+/** Of a file, unpacked. Node reads no more at once. */
+const MAX_BYTES = 2 ** 31 - 1;
+/** Of a file that is held as one string. */
+const MAX_TEXT_BYTES = 500_000_000;
 
 const SYSTEM_REASONS: Record<string, string> = {
   ENOENT: 'there is no such file or folder',
@@ -9,6 +15,7 @@ const SYSTEM_REASONS: Record<string, string> = {
   EACCES: 'permission is denied',
   EROFS: 'the file system is read-only',
   ENOSPC: 'the disk is full',
+  ERR_FS_FILE_TOO_LARGE: 'it exceeds the limit of 2 GiB',
 };
 
 export function fileError(
@@ -26,12 +33,26 @@ export function badFile(path: string, line: number | undefined, reason: string, 
   return new GreenwaveError('BAD_FILE', reason, { place: line === undefined ? path : `${path}:${line}`, remedy });
 }
 
-export function readBytes(path: string): Buffer {
+function unpacked(bytes: Buffer, path: string): Buffer {
+  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
   try {
-    return readFileSync(path);
+    return gunzipSync(bytes, { maxOutputLength: MAX_BYTES });
+  } catch (error) {
+    if (error instanceof RangeError) throw badFile(path, undefined, 'unpacked, it exceeds the limit of 2 GiB');
+    const reason = `its gzip data, which end at byte ${bytes.length}, are damaged (${messageOf(error)})`;
+    throw badFile(path, undefined, reason, 'It may be truncated; copy it again');
+  }
+}
+
+/** The content of a file, unpacked if it is gzip. */
+export function readBytes(path: string): Buffer {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(path);
   } catch (error) {
     throw fileError(error, 'read', path, 'Check the path; in a job it counts from the folder of the job file');
   }
+  return unpacked(bytes, path);
 }
 
 function encodingOf(bytes: Uint8Array): string {
@@ -48,9 +69,21 @@ export function decodeText(bytes: Uint8Array): string {
   } catch {
     text = new TextDecoder('windows-1252').decode(bytes);
   }
-  return text.replace(/\r\n?/g, '\n');
+  // DOS programs end a file with Ctrl-Z.
+  return (text.endsWith('\x1a') ? text.slice(0, -1) : text).replace(/\r\n?/g, '\n');
+}
+
+function requireTextSize(bytes: Buffer, path: string): Buffer {
+  if (bytes.length <= MAX_TEXT_BYTES) return bytes;
+  throw badFile(path, undefined, `${bytes.length} bytes exceed the limit of ${MAX_TEXT_BYTES} for this kind of file`);
+}
+
+/** The same text with one byte for each ASCII character, and no byte-order mark. */
+export function narrowBytes(bytes: Buffer, path: string): Buffer {
+  if (encodingOf(bytes) !== 'utf-8') return Buffer.from(decodeText(requireTextSize(bytes, path)));
+  return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
 }
 
 export function readText(path: string): string {
-  return decodeText(readBytes(path));
+  return decodeText(requireTextSize(readBytes(path), path));
 }

@@ -1,7 +1,8 @@
 // A `system` that is given by its matrices.
 import { z } from 'zod';
 import { at } from '../errors.js';
-import { readMatrixMarket } from '../io/matrix-market.js';
+import { openCursor } from '../io/cursor.js';
+import { parseMatrixMarket } from '../io/matrix-market.js';
 import { type OpenSystem, type SystemInput, toOpenSystem } from '../model/system.js';
 import { fields, matrix } from './schema.js';
 import { defineSystemForm } from './system-form.js';
@@ -33,7 +34,9 @@ export function loadMatrixSystem({ device, leads }: z.infer<typeof matrixSystem>
     Object.fromEntries(
       Object.entries(part).map(([name, value]) => [
         name,
-        typeof value === 'string' ? at(`${place}.${name}`, () => readMatrixMarket(context.resolve(value))) : value,
+        typeof value === 'string'
+          ? at(`${place}.${name}`, () => parseMatrixMarket(openCursor(context.resolve(value))))
+          : value,
       ]),
     );
   return toOpenSystem({

@@ -68,3 +68,10 @@ export function toFractions(position: Vector3, cell: LatticeVectors): Vector3 {
   const dual = dualOf(cell);
   return vector((i) => dot(position, dual[i]));
 }
+
+/** The three numbers of a flat list that begin at `at`, times a factor. */
+export function vectorAt(numbers: ArrayLike<number>, at = 0, factor = 1): Vector3 {
+  return vector((i) => factor * numbers[at + i]);
+}
+
+export const MAX_ATOMS = 50_000_000;
