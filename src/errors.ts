@@ -12,6 +12,9 @@ const INPUT_CODES = [
   'NOT_POSITIVE',
   'UNSUPPORTED',
   'BACKEND_UNAVAILABLE',
+  'FOREIGN_FILE',
+  'FILE_IN_USE',
+  'MISSING_SHARD',
 ] as const;
 
 export type ErrorCode =
@@ -22,6 +25,9 @@ export type ErrorCode =
   | 'INACCURATE'
   | 'OUT_OF_MEMORY'
   | 'WORKER_FAILED'
+  | 'DISK_FULL'
+  | 'QUEUE_UNAVAILABLE'
+  | 'WORKER_INCOMPATIBLE'
   | 'ABORTED'
   | 'INTERNAL';
 

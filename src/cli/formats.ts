@@ -8,7 +8,8 @@ import type { Column, Row } from '../job/task.js';
 export interface Writer {
   start: string;
   row(row: Row): string;
-  end(): string;
+  /** `summary` holds the fields that follow the results of a document. */
+  end(summary: object): string;
 }
 
 export type Format = (header: Header, columns: Column<Row>[]) => Writer;
@@ -22,9 +23,14 @@ export const json: Format = (header) => {
       separator = ',';
       return text;
     },
-    end: () => '\n]}\n',
+    end(summary) {
+      const fields = JSON.stringify(summary).slice(1);
+      return `\n]${fields === '}' ? '' : ','}${fields}\n`;
+    },
   };
 };
+
+export const jsonLines: Format = () => ({ start: '', row: (row) => `${JSON.stringify(row)}\n`, end: () => '' });
 
 const csv: Format = (_, columns) => ({
   start: csvLine([...columns.map((column) => column.name), 'error']),
@@ -42,6 +48,11 @@ function brief(cell: Cell): string {
   return rounded !== 0 && Math.abs(rounded) < 1e-4 ? cell.toExponential(3) : String(rounded);
 }
 
+export function aligned(grid: string[][]): string[] {
+  const widths = grid[0].map((_, j) => Math.max(...grid.map((cells) => cells[j].length)));
+  return grid.map((cells) => cells.map((cell, j) => cell.padStart(widths[j])).join('  '));
+}
+
 export const table: Format = (_, allColumns) => {
   const columns = allColumns.filter((column) => !column.detail);
   const kept: Row[] = [];
@@ -57,10 +68,9 @@ export const table: Format = (_, allColumns) => {
         columns.map((column) => column.name),
         ...kept.map((row) => columns.map((column) => brief(column.value(row)))),
       ];
-      const widths = columns.map((_, j) => Math.max(...grid.map((cells) => cells[j].length)));
-      const lines = grid.map((cells, i) => {
+      const lines = aligned(grid).map((line, i) => {
         const error = kept[i - 1]?.error;
-        return cells.map((cell, j) => cell.padStart(widths[j])).join('  ') + (error ? `  failed: ${error.code}` : '');
+        return line + (error ? `  failed: ${error.code}` : '');
       });
       if (skipped > 0)
         lines.splice(TABLE_ENDS + 1, 0, `... ${skipped} more rows; --out FILE.csv or --json gives them all`);
@@ -69,13 +79,13 @@ export const table: Format = (_, allColumns) => {
   };
 };
 
-const BY_EXTENSION: Record<string, Format> = { '.json': json, '.csv': csv };
+const BY_EXTENSION: Record<string, Format> = { '.json': json, '.jsonl': jsonLines, '.csv': csv };
 
 export function formatOf(path: string): Format {
   const format = BY_EXTENSION[extname(path).toLowerCase()];
   if (format) return format;
   throw new GreenwaveError('BAD_ARGUMENT', `the name "${path}" does not tell the format`, {
     place: '--out',
-    remedy: `End it in ${Object.keys(BY_EXTENSION).join(' or ')}`,
+    remedy: `End it in one of ${Object.keys(BY_EXTENSION).join(', ')}`,
   });
 }

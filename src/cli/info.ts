@@ -1,17 +1,18 @@
 // greenwave info
-import { availableParallelism } from 'node:os';
 import { type BackendName, backendInfo } from '../linalg/backend.js';
+import { resources, workersThatFit } from '../scan/resources.js';
 import { version } from '../version.js';
 
 export function info(flags: { json?: boolean; backend?: BackendName }): void {
   const facts = {
     version,
     node: process.version,
-    cores: availableParallelism(),
+    ...resources(),
+    workers: workersThatFit(resources()),
     ...backendInfo({ backend: flags.backend }),
   };
   const lines = [
-    `greenwave ${version} on Node ${facts.node}, ${facts.cores} cores`,
+    `greenwave ${version} on Node ${facts.node}, ${facts.cores} cores, ${(facts.memory / 2 ** 30).toFixed(1)} GiB`,
     `Back end: ${facts.backend}, because ${facts.reason}.`,
     `BLAS: ${facts.blas}.`,
     `For ${facts.backend === 'native' ? 'wasm' : 'native'}: ${facts.alternative}.`,

@@ -1,8 +1,49 @@
 // A file that appears whole or not at all.
-import { closeSync, fsyncSync, openSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  accessSync,
+  closeSync,
+  constants,
+  fchmodSync,
+  fsyncSync,
+  openSync,
+  readdirSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { GreenwaveError } from '../errors.js';
+import { isAlive, processName } from './process-name.js';
 import { fileError } from './text.js';
 
 const BUFFER_LENGTH = 1 << 16;
+
+/** A full disk is no fault of the input, and has a code of its own. */
+export function writeError(error: unknown, path: string): GreenwaveError {
+  if (error instanceof GreenwaveError) return error;
+  if (!['ENOSPC', 'EDQUOT', 'EFBIG'].includes((error as NodeJS.ErrnoException).code ?? ''))
+    return fileError(error, 'write', path, 'Choose another path');
+  return new GreenwaveError('DISK_FULL', 'cannot write it: the disk or its quota is full', {
+    place: path,
+    remedy: 'Free some space, and run the same command again',
+    cause: error,
+  });
+}
+
+/** A killed run leaves its draft behind, which may be as large as the result. */
+function removeDeadDrafts(target: string): void {
+  const prefix = `${basename(target)}.`;
+  try {
+    for (const name of readdirSync(dirname(target))) {
+      if (!name.startsWith(prefix) || !name.endsWith('.part')) continue;
+      if (isAlive(name.slice(prefix.length, -'.part'.length)) === false) rmSync(join(dirname(target), name));
+    }
+  } catch {
+    // Opening the draft reports a folder that is unusable.
+  }
+}
 
 export class OutputFile {
   readonly #path: string;
@@ -17,8 +58,21 @@ export class OutputFile {
     this.#path = path;
     const existing = this.#guard(() => statSync(path, { throwIfNoEntry: false }));
     this.#target = existing?.isFile() ? realpathSync(path) : path;
-    this.#draft = existing && !existing.isFile() ? undefined : `${this.#target}.${process.pid}.part`;
+    this.#draft = existing && !existing.isFile() ? undefined : `${this.#target}.${processName()}.part`;
+    if (this.#draft) removeDeadDrafts(this.#target);
+    // A rename would replace a file that its owner has made read-only.
+    if (existing) this.#guard(() => accessSync(path, constants.W_OK));
     this.#descriptor = this.#guard(() => openSync(this.#draft ?? path, 'w'));
+    try {
+      if (existing?.isFile()) fchmodSync(this.#descriptor, existing.mode);
+    } catch {
+      // Not every file system keeps modes.
+    }
+  }
+
+  /** False for a device or a pipe. */
+  get atomic(): boolean {
+    return this.#draft !== undefined;
   }
 
   write(text: string): void {
@@ -26,12 +80,13 @@ export class OutputFile {
     if (this.#pending.length >= BUFFER_LENGTH) this.#flush();
   }
 
-  commit(): void {
+  /** `target` must lie in the same folder. */
+  commit(target: string = this.#target): void {
     this.#flush();
     const draft = this.#draft;
     if (draft) this.#guard(() => fsyncSync(this.#descriptor as number));
     this.#close();
-    if (draft) this.#guard(() => renameSync(draft, this.#target));
+    if (draft) this.#guard(() => renameSync(draft, target));
   }
 
   /** Leaves any older file as it was. Harmless after `commit`. */
@@ -54,7 +109,7 @@ export class OutputFile {
     try {
       return work();
     } catch (error) {
-      throw fileError(error, 'write', this.#path, 'Choose another path');
+      throw writeError(error, this.#path);
     }
   }
 }

@@ -3,7 +3,9 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { GreenwaveError, placed } from '../errors.js';
 import { readDocument } from '../io/document.js';
 import { type BackendName, resolveBackend, withBackend } from '../linalg/backend.js';
+import { phase } from '../linalg/profile.js';
 import { version } from '../version.js';
+import type { JobContent } from './fingerprint.js';
 import { FORMAT, loadTask, type Plan } from './task.js';
 
 /** A result document, without its results. */
@@ -32,20 +34,31 @@ function requireKnownFormat(job: unknown): void {
   }
 }
 
-export async function openJob(source: string | object, options: OpenOptions): Promise<{ header: Header; plan: Plan }> {
+export interface OpenedJob {
+  header: Header;
+  plan: Plan;
+  content: JobContent;
+}
+
+export async function openJob(source: string | object, options: OpenOptions): Promise<OpenedJob> {
   const backend = resolveBackend(options.backend);
   const file = typeof source === 'string' ? source : undefined;
   const job = file === undefined ? source : await readDocument(file);
   const folder = options.folder ?? (file === undefined ? '.' : dirname(file));
+  const content = { job, folder, files: new Set<string>() };
   const context = {
-    resolve: (path: string) => (isAbsolute(path) ? path : join(folder, path)),
+    resolve(path: string): string {
+      const resolved = isAbsolute(path) ? path : join(folder, path);
+      content.files.add(resolved);
+      return resolved;
+    },
     warn: options.onWarning ?? (() => {}),
   };
   try {
     requireKnownFormat(job);
     const { name, task } = await loadTask(job);
-    const plan = await withBackend(backend, () => task.plan(job, context));
-    return { header: { format: FORMAT, task: name, backend, version }, plan };
+    const plan = await withBackend(backend, () => phase('read input', () => task.plan(job, context)));
+    return { header: { format: FORMAT, task: name, backend, version }, plan, content };
   } catch (error) {
     throw file === undefined ? error : placed(error, file);
   }

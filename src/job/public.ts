@@ -1,1 +1,1 @@
-export { type JobDocument, type JobOptions, runJob } from './api.js';
+export { type JobDocument, type JobOptions, runJob, scanJob } from './api.js';

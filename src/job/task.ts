@@ -3,6 +3,7 @@ import { readdirSync } from 'node:fs';
 import { z } from 'zod';
 import type { ErrorRecord } from '../errors.js';
 import type { Cell } from '../io/csv.js';
+import type { PlotDescription } from '../io/plot/description.js';
 import type { ScanOptions } from '../scan/scan.js';
 import { fields, parseWith } from './schema.js';
 
@@ -33,6 +34,10 @@ export interface Plan<R extends Row = Row> {
   columns: Column<R>[];
   /** Runs the work through the scan layer, passing `options` on. */
   results(options: ScanOptions): AsyncIterable<R>;
+  /** What `--plot` draws, from all rows, failed ones too. */
+  plot?(rows: R[]): PlotDescription;
+  /** Set it where later scans depend on the values of earlier ones. `--shard` then refuses the job at once. */
+  adaptive?: boolean;
 }
 
 export interface Task {

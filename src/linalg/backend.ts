@@ -38,7 +38,7 @@ function attempt(name: BackendName): Backend | GreenwaveError {
   try {
     if (!loaded[name]) {
       const module = name === 'native' ? loadNative() : loadWasm();
-      loaded[name] = { name, kernels: bindKernels(module), blas: module.blas };
+      loaded[name] = { name, kernels: bindKernels(module, name), blas: module.blas };
     }
   } catch (error) {
     if (!hasCode(error, 'BACKEND_UNAVAILABLE')) throw error;

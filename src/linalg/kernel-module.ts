@@ -2,6 +2,7 @@
 import { type ErrorCode, GreenwaveError, messageOf } from '../errors.js';
 import { KernelObject } from './kernel-object.js';
 import type { Kernels } from './kernel-types.js';
+import { activeRecorder } from './profile.js';
 
 export interface RawKernel {
   name: string;
@@ -35,7 +36,11 @@ function fits(letter: string, value: unknown): boolean {
   return letter === 'D' || letter === 'd' ? value instanceof Float64Array : value instanceof Int32Array;
 }
 
-function checked(module: KernelModule, { name, signature, call }: RawKernel): (...args: unknown[]) => unknown {
+function checked(
+  module: KernelModule,
+  backend: string,
+  { name, signature, call }: RawKernel,
+): (...args: unknown[]) => unknown {
   const count = signature.length - 1;
   return (...args) => {
     for (let i = 0; i < Math.max(count, args.length); i++) {
@@ -49,7 +54,8 @@ function checked(module: KernelModule, { name, signature, call }: RawKernel): (.
     }
     let result: unknown;
     try {
-      result = call(...args);
+      const recorder = activeRecorder();
+      result = recorder ? recorder.kernel(name, backend, args, call) : call(...args);
     } catch (error) {
       throw translated(error, name);
     }
@@ -62,8 +68,8 @@ function own(module: KernelModule, handle: unknown): KernelObject {
   return new KernelObject(module, handle, () => module.release(handle));
 }
 
-export function bindKernels(module: KernelModule): Kernels {
+export function bindKernels(module: KernelModule, backend: string): Kernels {
   return Object.fromEntries(
-    module.kernels.map((kernel) => [kernel.name, checked(module, kernel)]),
+    module.kernels.map((kernel) => [kernel.name, checked(module, backend, kernel)]),
   ) as unknown as Kernels;
 }

@@ -1,6 +1,7 @@
 // The contract between the scan layer and a family of methods.
 import { type ErrorRecord, errorRecord, GreenwaveError } from '../errors.js';
 import { type BackendName, withBackend } from '../linalg/backend.js';
+import { phase } from '../linalg/profile.js';
 
 /** A problem with all work done that does not depend on the point. */
 export interface Prepared<Point, Value> {
@@ -14,10 +15,16 @@ export interface Evaluator<Problem, Point, Value> {
   name: string;
   /** `import.meta.url` of the module that exports this object; workers load it from there. */
   module: string;
+  /** Raise it when points or values change their meaning, so that stored ones are computed again. Default: 0. */
+  revision?: number;
   prepare(problem: Problem): Prepared<Point, Value>;
   /** Rough seconds for the preparation and one point. Only cheap problems are tried on the calling thread. */
   cost(problem: Problem): number;
+  /** Rough bytes that one worker needs. Default: a multiple of the problem's size. */
+  memory?(problem: Problem): number;
 }
+
+export type AnyEvaluator = Evaluator<unknown, unknown, unknown>;
 
 export type Outcome<Value> = { value: Value; error?: undefined } | { value?: undefined; error: ErrorRecord };
 
@@ -35,7 +42,7 @@ export class Runner<Problem, Point, Value> {
 
   constructor(evaluator: Evaluator<Problem, Point, Value>, problem: Problem, backend: BackendName) {
     this.#backend = backend;
-    this.#prepared = this.#attempt(() => evaluator.prepare(problem));
+    this.#prepared = this.#attempt(() => phase('prepare', () => evaluator.prepare(problem)));
   }
 
   #attempt<T>(work: () => T): Outcome<T> {
@@ -50,10 +57,29 @@ export class Runner<Problem, Point, Value> {
     const prepared = this.#prepared;
     if (prepared.error) return prepared;
     return this.#attempt(() => {
-      const value = prepared.value.evaluate(point);
+      const value = phase('point', () => prepared.value.evaluate(point));
       if (holdsNonFinite(value)) throw new GreenwaveError('INACCURATE', 'the result holds NaN or infinity');
       return value;
     });
+  }
+
+  /** The outcomes of the first points: at least one, and more until the time is up or memory runs out. */
+  runFor(budget: number, points: Point[]): { outcomes: Outcome<Value>[]; seconds: number } {
+    const start = performance.now();
+    const outcomes: Outcome<Value>[] = [];
+    let seconds = 0;
+    for (const point of points) {
+      const outcome = this.run(point);
+      outcomes.push(outcome);
+      seconds = (performance.now() - start) / 1000;
+      if (seconds > budget || outcome.error?.code === 'OUT_OF_MEMORY') break;
+    }
+    return { outcomes, seconds };
+  }
+
+  /** Why the preparation failed, if it did. */
+  get failure(): ErrorRecord | undefined {
+    return this.#prepared.error;
   }
 
   dispose(): void {

@@ -1,13 +1,19 @@
 // The one loop over points. It knows no physics.
-import { availableParallelism } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { errorRecord, GreenwaveError, messageOf } from '../errors.js';
-import { type BackendName, type BackendOptions, resolveBackend } from '../linalg/backend.js';
-import { requireInteger } from '../options.js';
-import { type BatchResult, share } from './batch.js';
-import { type Evaluator, type Outcome, Runner } from './evaluator.js';
+import { GreenwaveError } from '../errors.js';
+import { type BackendOptions, resolveBackend } from '../linalg/backend.js';
+import { describeValue, requireInteger } from '../options.js';
+import { Dispatcher, type Slice } from './dispatcher.js';
+import type { AnyEvaluator, Evaluator, Outcome } from './evaluator.js';
+import { aborted } from './executor.js';
+import { InlineExecutor } from './inline-executor.js';
 import type { Points } from './points.js';
-import { Pool } from './pool.js';
+import { type Pool, requirePool } from './pool.js';
+import { PoolExecutor } from './pool-executor.js';
+import { workersThatFit } from './resources.js';
+import { SESSION, Session } from './session.js';
+
+export { inSession } from './session.js';
 
 export interface Progress {
   done: number;
@@ -16,14 +22,24 @@ export interface Progress {
 }
 
 export interface ScanOptions extends BackendOptions {
-  /** The most worker threads to use; 0 computes on the calling thread. Default: one for each core. */
+  /** The most worker threads to use; 0 computes on the calling thread. Default: as many as cores and memory allow. */
   workers?: number;
+  /** Threads to share with other scans. With a pool, no point runs on the calling thread. */
+  pool?: Pool;
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
+  /** Set by the runner of a job. */
+  [SESSION]?: Session;
 }
 
 /** The fields of ScanOptions, for entry points that check theirs. */
-export const SCAN_FIELDS = ['backend', 'workers', 'signal', 'onProgress'] as const satisfies (keyof ScanOptions)[];
+export const SCAN_FIELDS = [
+  'backend',
+  'workers',
+  'pool',
+  'signal',
+  'onProgress',
+] as const satisfies (keyof ScanOptions)[];
 
 export type Scanned<Point, Value> = { index: number; point: Point } & Outcome<Value>;
 
@@ -31,116 +47,73 @@ export type Scanned<Point, Value> = { index: number; point: Point } & Outcome<Va
 const INLINE_POINT_SECONDS = 0.01;
 /** About what it takes to start workers. */
 const STARTUP_SECONDS = 0.15;
-/** Long enough to hide the messages, short enough for smooth progress. */
-const BATCH_SECONDS = 0.02;
-const MAX_BATCH = 1000;
-/** Batches in flight or waiting for the consumer, for each worker. This bounds the memory. */
-const BATCHES_AHEAD = 4;
+/** The longest that results are handed over without a turn of the event loop. */
+const HANDOVER_MILLISECONDS = 4;
+/** A prepared problem, as a multiple of its packed size, where the evaluator does not say. */
+const MEMORY_FACTOR = 16;
 
-interface Work<Problem, Point, Value> {
-  evaluator: Evaluator<Problem, Point, Value>;
-  problem: Problem;
-  points: Points<Point>;
-  backend: BackendName;
-  workers: number;
-  signal: AbortSignal | undefined;
-  /** The first point that has not been started. */
-  next: number;
-}
-
-function aborted(signal: AbortSignal): GreenwaveError {
-  return new GreenwaveError('ABORTED', 'the scan was aborted', { cause: signal.reason });
-}
-
-/** Computes slices on the calling thread, for as long as workers would not pay. */
-async function* inline<Problem, Point, Value>(
-  work: Work<Problem, Point, Value>,
-): AsyncGenerator<Scanned<Point, Value>[]> {
-  const { points, workers } = work;
-  const runner = new Runner(work.evaluator, work.problem, work.backend);
-  try {
-    let spent = 0;
-    while (work.next < points.length) {
-      const start = performance.now();
-      const slice: Scanned<Point, Value>[] = [];
-      let seconds = 0;
-      while (work.next < points.length && seconds < INLINE_POINT_SECONDS / 2) {
-        const point = points.at(work.next) as Point;
-        slice.push({ index: work.next++, point, ...runner.run(point) });
-        seconds = (performance.now() - start) / 1000;
-      }
-      yield slice;
-      await nextTurn();
-      spent += seconds;
-      const remaining = ((points.length - work.next) * seconds) / slice.length;
-      // The first points are slow for the compiler's sake, and say little.
-      if (workers > 0 && spent > STARTUP_SECONDS / 3 && remaining > STARTUP_SECONDS) return;
-    }
-  } finally {
-    runner.dispose();
-  }
-}
-
-function lost(count: number, error: unknown): BatchResult {
-  const failure = new GreenwaveError('WORKER_FAILED', `a worker failed (${messageOf(error)})`, {
-    remedy: 'If memory ran out, use fewer workers',
-  });
-  return {
-    outcomes: Array.from({ length: count }, () => ({ error: errorRecord(failure) })),
-    seconds: count * BATCH_SECONDS,
+function checkOptions({ workers, pool, signal, onProgress }: ScanOptions): void {
+  if (workers !== undefined) requireInteger(workers, 'workers');
+  if (pool !== undefined) requirePool(pool);
+  const refuse = (place: string, what: string, value: unknown): never => {
+    throw new GreenwaveError('BAD_ARGUMENT', `expected ${what}, not ${describeValue(value)}`, { place });
   };
+  if (signal !== undefined && typeof signal?.aborted !== 'boolean') refuse('signal', 'an AbortSignal', signal);
+  if (onProgress !== undefined && typeof onProgress !== 'function') refuse('onProgress', 'a function', onProgress);
+  if (signal?.aborted) throw aborted(signal.reason);
 }
 
-function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
-  if (!signal) return promise;
-  return new Promise((resolve, reject) => {
-    const stop = (): void => reject(aborted(signal));
-    if (signal.aborted) stop();
-    signal.addEventListener('abort', stop);
-    promise.then(resolve, reject).finally(() => signal.removeEventListener('abort', stop));
+/** Chooses where the points run: on the queue, on the calling thread for as long as workers would not pay, or on those. */
+async function* slices(
+  evaluator: AnyEvaluator,
+  original: unknown,
+  points: Points<unknown>,
+  options: ScanOptions,
+  session: Session,
+): AsyncGenerator<Slice> {
+  const { workers, signal, onProgress } = options;
+  const { queue, profiler } = session.parts;
+  const backend = resolveBackend(options.backend);
+  const progress = { done: 0, failed: 0, total: points.length };
+  onProgress?.({ ...progress });
+  if (points.length === 0) return;
+  const { problem, journal, release } = await session.begin(evaluator, original, backend);
+  const dispatcher = new Dispatcher(points, {
+    journal,
+    signal,
+    onSettled(outcomes, resumed) {
+      if (outcomes.length === 0) return;
+      progress.done += outcomes.length;
+      for (const { error } of outcomes) if (error) progress.failed++;
+      if (resumed) session.resumed += outcomes.length;
+      onProgress?.({ ...progress });
+    },
   });
-}
-
-async function* pooled<Problem, Point, Value>(
-  work: Work<Problem, Point, Value>,
-): AsyncGenerator<Scanned<Point, Value>[]> {
-  const { points } = work;
-  const pool = new Pool(Math.min(work.workers, points.length - work.next));
-  const problem = share(work.evaluator, work.problem, work.backend);
-  const queue: Promise<Scanned<Point, Value>[]>[] = [];
-  let secondsEach = BATCH_SECONDS;
-
-  async function submit(): Promise<Scanned<Point, Value>[]> {
-    const first = work.next;
-    const fairShare = (points.length - first) / (BATCHES_AHEAD * pool.workers);
-    const count = Math.ceil(Math.min(BATCH_SECONDS / secondsEach, fairShare, MAX_BATCH));
-    const batch = Array.from({ length: count }, () => points.at(work.next++) as Point);
-    const { outcomes, seconds } = await pool.run({ problem, points: batch }).catch((error) => lost(count, error));
-    secondsEach = seconds / count;
-    return outcomes.map((outcome, i) => ({ index: first + i, point: batch[i], ...(outcome as Outcome<Value>) }));
-  }
-
   try {
-    for (;;) {
-      while (work.next < points.length && queue.length < BATCHES_AHEAD * pool.workers) queue.push(submit());
-      const head = queue.shift();
-      if (!head) return;
-      yield await unlessAborted(head, work.signal);
+    if (queue) return yield* dispatcher.run(queue.executor(problem, profiler));
+    const inline = new InlineExecutor(problem, session, signal);
+    if (workers === 0) return yield* dispatcher.run(inline);
+    const pool = options.pool ? requirePool(options.pool) : session.pool(workers);
+    if (!options.pool && evaluator.cost(original) < INLINE_POINT_SECONDS) {
+      yield* dispatcher.run(inline, () => {
+        // The first points are slow for the compiler's sake, and say little.
+        if (session.inlineSeconds < STARTUP_SECONDS / 3 || !Number.isFinite(dispatcher.secondsEach)) return false;
+        // Over many short scans, the start of the workers pays too.
+        const price =
+          pool.started || session.inlineSeconds > 4 * STARTUP_SECONDS ? INLINE_POINT_SECONDS : STARTUP_SECONDS;
+        return (points.length - dispatcher.next) * dispatcher.secondsEach > price;
+      });
     }
+    if (dispatcher.next === points.length) return;
+    const bytes = evaluator.memory?.(original) ?? MEMORY_FACTOR * problem.bytes.length;
+    const lanes = Math.min(
+      pool.workers,
+      workers ?? workersThatFit({ cores: pool.workers, memory: pool.memory }, bytes),
+    );
+    yield* dispatcher.run(new PoolExecutor(pool, problem, lanes, profiler));
   } finally {
-    Atomics.store(problem.ended, 0, 1);
-    const closed = pool.close();
-    // A worker inside a kernel cannot be interrupted, and the caller need not wait for it.
-    if (!work.signal?.aborted) await closed;
+    release();
   }
-}
-
-async function* slices<Problem, Point, Value>(
-  work: Work<Problem, Point, Value>,
-): AsyncGenerator<Scanned<Point, Value>[]> {
-  if (work.points.length === 0) return;
-  if (work.workers === 0 || work.evaluator.cost(work.problem) < INLINE_POINT_SECONDS) yield* inline(work);
-  if (work.next < work.points.length) yield* pooled(work);
 }
 
 /** Evaluates a problem at each point, and yields the outcomes in order. A failed point does not stop the others. */
@@ -150,20 +123,28 @@ export async function* scan<Problem, Point, Value>(
   points: Points<Point>,
   options: ScanOptions = {},
 ): AsyncGenerator<Scanned<Point, Value>> {
-  const { signal, onProgress } = options;
-  const workers = requireInteger(options.workers ?? availableParallelism(), 'workers');
-  const work = { evaluator, problem, points, workers, signal, backend: resolveBackend(options.backend), next: 0 };
-  const progress = { done: 0, failed: 0, total: points.length };
-  if (signal?.aborted) throw aborted(signal);
-  onProgress?.({ ...progress });
-  for await (const slice of slices(work)) {
-    progress.done += slice.length;
-    for (const item of slice) if (item.error) progress.failed++;
-    onProgress?.({ ...progress });
-    for (const item of slice) {
-      if (signal?.aborted) throw aborted(signal);
-      yield item;
+  checkOptions(options);
+  const session = options[SESSION] ?? new Session();
+  const given = session.parts.intercept?.(evaluator, problem, points);
+  if (given) {
+    for (let index = 0; index < points.length; index++) yield { index, point: points.at(index) as Point, ...given };
+    return;
+  }
+  try {
+    let busy = 0;
+    for await (const slice of slices(evaluator, problem, points, options, session)) {
+      for (const [i, outcome] of slice.outcomes.entries()) {
+        if (options.signal?.aborted) throw aborted(options.signal.reason);
+        const start = performance.now();
+        yield { index: slice.first + i, point: slice.points[i], ...outcome } as Scanned<Point, Value>;
+        busy += performance.now() - start;
+        if (busy < HANDOVER_MILLISECONDS) continue;
+        busy = 0;
+        await nextTurn();
+      }
     }
+  } finally {
+    if (!options[SESSION]) session.close();
   }
 }
 

@@ -1,36 +1,50 @@
-// The entry point of a pool's workers.
-import { deserialize } from 'node:v8';
-import { type Batch, type BatchResult, hasEnded, type SharedProblem } from './batch.js';
-import { type Evaluator, type Outcome, Runner } from './evaluator.js';
+// The entry point of a pool's threads.
+import { parentPort } from 'node:worker_threads';
+import type { BackendName } from '../linalg/backend.js';
+import { Recorder, type Recording } from '../linalg/profile.js';
+import { type AnyEvaluator, Runner } from './evaluator.js';
+import type { BatchResult } from './executor.js';
+import { unpack } from './problem.js';
 
-type AnyRunner = Runner<unknown, unknown, unknown>;
-const prepared = new Map<number, { problem: SharedProblem; runner: AnyRunner }>();
+/** `spans` asks for a profile, with at most so many spans. */
+export type Request = { id: number; spans?: number } & (
+  | { kind: 'prepare'; name: string; module: string; backend: BackendName; bytes: Uint8Array }
+  | { kind: 'run'; points: unknown[] }
+  | { kind: 'forget' }
+);
 
-async function runnerFor(problem: SharedProblem): Promise<AnyRunner> {
-  for (const [id, entry] of prepared) {
-    if (id === problem.id) return entry.runner;
-    if (!hasEnded(entry.problem)) continue;
-    entry.runner.dispose();
-    prepared.delete(id);
-  }
-  const { name, module } = problem.evaluator;
-  const exported: Evaluator<unknown, unknown, unknown>[] = Object.values(await import(module));
+export type Reply = BatchResult & { recording?: Recording };
+
+/** A batch of unexpectedly dear points reports back, so that they are shared out and saved. */
+const LONGEST_BATCH_SECONDS = 0.4;
+
+const runners = new Map<number, Runner<unknown, unknown, unknown>>();
+
+async function prepare(request: Request & { kind: 'prepare' }): Promise<BatchResult> {
+  const { id, name, module, backend, bytes } = request;
+  const exported: AnyEvaluator[] = Object.values(await import(module));
   const evaluator = exported.find((candidate) => candidate?.name === name && candidate.module === module);
   if (!evaluator) throw new Error(`${module} does not export the evaluator "${name}"`);
-  // A private copy, because the typed arrays that come out are views of what goes in.
-  const runner = new Runner(evaluator, deserialize(new Uint8Array(problem.bytes)), problem.backend);
-  prepared.set(problem.id, { problem, runner });
-  return runner;
+  const runner = new Runner(evaluator, unpack(bytes), backend);
+  runners.set(id, runner);
+  return { outcomes: [], seconds: 0, lost: runner.failure?.code === 'OUT_OF_MEMORY' ? runner.failure : undefined };
 }
 
-export default async function runBatch({ problem, points }: Batch): Promise<BatchResult> {
-  const outcomes: Outcome<unknown>[] = [];
-  if (hasEnded(problem)) return { outcomes, seconds: 0 };
-  const runner = await runnerFor(problem);
-  const start = performance.now();
-  for (const point of points) {
-    if (hasEnded(problem)) break;
-    outcomes.push(runner.run(point));
-  }
-  return { outcomes, seconds: (performance.now() - start) / 1000 };
+function run(id: number, points: unknown[]): BatchResult {
+  const result = (runners.get(id) as Runner<unknown, unknown, unknown>).runFor(LONGEST_BATCH_SECONDS, points);
+  if (result.outcomes.at(-1)?.error?.code !== 'OUT_OF_MEMORY') return result;
+  return { ...result, lost: result.outcomes.pop()?.error };
 }
+
+parentPort?.on('message', async (request: Request) => {
+  if (request.kind === 'forget') {
+    runners.get(request.id)?.dispose();
+    runners.delete(request.id);
+    return;
+  }
+  const recorder = request.spans === undefined ? undefined : new Recorder(request.spans);
+  const work = (): BatchResult | Promise<BatchResult> =>
+    request.kind === 'prepare' ? prepare(request) : run(request.id, request.points);
+  const result = await (recorder ? recorder.during(work) : work());
+  parentPort?.postMessage({ ...result, recording: recorder?.recording } satisfies Reply);
+});

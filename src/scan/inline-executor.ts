@@ -1,0 +1,37 @@
+// Computes on the calling thread, in slices that leave its event loop free.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { aborted, type BatchResult, type Executor } from './executor.js';
+import type { StoredProblem } from './problem.js';
+import type { Session } from './session.js';
+
+/** All inline scans of this thread take turns, so that many at once stall it no longer than one does. */
+let turn: Promise<unknown> = Promise.resolve();
+
+export class InlineExecutor implements Executor {
+  readonly lanes = 1;
+  readonly window = 1;
+  readonly batchSeconds = 0.003;
+  readonly #problem: StoredProblem;
+  readonly #session: Session;
+  readonly #signal: AbortSignal | undefined;
+  #closed = false;
+
+  constructor(problem: StoredProblem, session: Session, signal: AbortSignal | undefined) {
+    this.#problem = problem;
+    this.#session = session;
+    this.#signal = signal;
+  }
+
+  async run(points: unknown[]): Promise<BatchResult> {
+    turn = turn.then(() => nextTurn());
+    await turn;
+    if (this.#closed || this.#signal?.aborted) throw aborted(this.#signal?.reason);
+    const result = this.#problem.runner.runFor(2 * this.batchSeconds, points);
+    this.#session.inlineSeconds += result.seconds;
+    return result;
+  }
+
+  close(): void {
+    this.#closed = true;
+  }
+}
