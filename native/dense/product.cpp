@@ -1,6 +1,7 @@
 // C = alpha op(A) op(B) + beta C on column-major matrices. An op is 0 (as it is), 1 (transpose) or 2 (adjoint).
 #include "core/kernel.h"
 #include "core/lapack.h"
+#include "core/simd.h"
 
 namespace gw {
 namespace {
@@ -28,6 +29,43 @@ std::vector<double> imaginaryParts(In<Complex> array, int op) {
   std::vector<double> parts(array.size());
   for (size_t i = 0; i < array.size(); ++i) parts[i] = op == 2 ? -array[i].imag() : array[i].imag();
   return parts;
+}
+
+struct Entry {
+  int row, col;
+  Complex value;
+};
+
+// The non-zero entries of op(A), which is rows x cols. False as soon as there are too many to pay.
+bool listEntries(In<Complex> a, int op, int rows, int cols, std::vector<Entry>& list) {
+  const int height = op ? cols : rows, width = op ? rows : cols;
+  const Complex* at = a.data();
+  for (int j = 0; j < width; ++j)
+    for (int i = 0; i < height; ++i, ++at) {
+      if (*at == 0.0) continue;
+      if (list.size() > a.size() / 24) return false;
+      list.push_back(op ? Entry{j, i, op == 2 ? std::conj(*at) : *at} : Entry{i, j, *at});
+    }
+  return true;
+}
+
+// The blocks of a tight-binding lead are mostly zeros.
+GW_SIMD bool multiplySparse(const Shape& shape, double alpha, In<Complex> a, In<Complex> b, double beta,
+                            Out<Complex> c) {
+  const auto [opA, opB, m, n, k] = shape;
+  if (std::min(m, k) < 32 || n < 8) return false;
+  std::vector<Entry> list;
+  const bool sparseB = opA == 0 && listEntries(b, opB, k, n, list);
+  if (!sparseB && (list.clear(), opB != 0 || !listEntries(a, opA, m, k, list))) return false;
+  if (beta != 1)
+    for (Complex& value : c) value = beta == 0 ? 0 : beta * value;
+  for (Entry& entry : list) entry.value *= alpha;
+  if (sparseB)
+    for (const auto& [row, col, value] : list) axpy(m, value, &a[size_t(row) * m], &c[size_t(col) * m]);
+  else
+    for (size_t j = 0; j < size_t(n); ++j)
+      for (const auto& [row, col, value] : list) c[row + j * m] += value * b[col + j * k];
+  return true;
 }
 
 // One real factor halves the work, and two quarter it.
@@ -58,7 +96,8 @@ GW_KERNEL(void, complexProduct, int opA, int opB, int m, int n, int k, double al
           double beta, Out<Complex> c) {
   const Shape shape{opA, opB, m, n, k};
   shape.check(a, b, c);
-  if (!multiplyByParts(shape, alpha, a, b, beta, c)) shape.multiply<Complex>(alpha, a.data(), b.data(), beta, c.data());
+  if (multiplySparse(shape, alpha, a, b, beta, c) || multiplyByParts(shape, alpha, a, b, beta, c)) return;
+  shape.multiply<Complex>(alpha, a.data(), b.data(), beta, c.data());
 }
 
 }  // namespace gw

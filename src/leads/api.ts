@@ -1,12 +1,12 @@
 // The public functions for one lead on its own.
-import { at, GreenwaveError, hasCode } from '../errors.js';
+import { at, GreenwaveError, hasCode, unless } from '../errors.js';
 import { type BackendOptions, withBackend } from '../linalg/backend.js';
 import { abs, arg, type Complex } from '../linalg/complex.js';
 import { type Matrix, maxAbs, toRows } from '../linalg/matrix.js';
 import { CELL_FIELDS, type Cell, type CellInput, toCell } from '../model/cell.js';
 import { requireChoice, requireFields, requireInteger, requireNumber } from '../options.js';
 import { blochAt } from './bloch.js';
-import { blochStates } from './complex-bands.js';
+import { blochStates, modeCondition } from './complex-bands.js';
 import type { LeadSettings, Modes } from './method.js';
 import { LEAD_METHOD_NAMES, LEAD_METHODS, type LeadMethodName } from './methods.js';
 import { bulkDos, bulkGreen, type SelfEnergySolution, solveSelfEnergy, surfaceGreen } from './self-energy.js';
@@ -48,6 +48,8 @@ export interface LeadQuality {
 export interface SelfEnergy extends LeadQuality {
   /** Σ that the lead adds to one more of its own cells. */
   sigma: ComplexRows;
+  /** At a surface state only: the condition number of the outgoing modes, about 1 over the distance to it. */
+  modeCondition?: number;
   /** Empty unless the energy is real and `addedBroadening` is 0. */
   incoming: ModeList;
   outgoing: ModeList;
@@ -130,6 +132,7 @@ export function selfEnergy(options: SelfEnergyOptions): SelfEnergy {
     const { incoming, outgoing } = result.solution;
     return {
       sigma: toRows(result.sigma),
+      ...(result.surfaceState && { modeCondition: unless(['SINGULAR_LEAD'], () => modeCondition(result.bloch)) }),
       incoming: listModes(incoming),
       outgoing: listModes(outgoing),
       ...qualityOf(result, z),

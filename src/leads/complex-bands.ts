@@ -1,15 +1,17 @@
 // All solutions λ = e^{ik} of a lead at one energy, with their complex velocities: Rungger and Sanvito, Eqs. (5)-(11).
 import { abs, type Complex, I, minus, ONE, over, plus, times } from '../linalg/complex.js';
 import { multiply } from '../linalg/dense.js';
-import { pencilEigen } from '../linalg/eigen.js';
+import { conditionNumber, pencilEigen, svd } from '../linalg/eigen.js';
 import {
   add,
   adjoint,
+  block,
   columnProducts,
   type Matrix,
   pickColumns,
   range,
   scaleColumns,
+  sideBySide,
   unitColumns,
 } from '../linalg/matrix.js';
 import type { Bloch } from './bloch.js';
@@ -79,4 +81,13 @@ export function blochStates(bloch: Bloch): BlochState[] {
     };
   });
   return [...open, ...decaying];
+}
+
+/** κ(Q) of the unit forward states and the null vectors of K₋₁: Eq. (19). It grows as one over the distance to a surface state. */
+export function modeCondition(bloch: Bloch): number {
+  const states = blochStates(bloch).filter((state) => state.forward);
+  const { v } = svd(bloch.km1);
+  return conditionNumber(
+    unitColumns(sideBySide(...states.map((state) => state.right), block(v, 0, v.rows, states.length))),
+  );
 }

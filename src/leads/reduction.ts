@@ -1,8 +1,22 @@
 // Folds away the orbitals that the hopping does not reach: Rungger and Sanvito, Eqs. (49)-(62) and (71)-(72).
 import { unless } from '../errors.js';
-import { adjointTimes, multiply, product, solve } from '../linalg/dense.js';
+import { adjointTimes, isPositiveDefinite, multiply, product, solve, timesAdjoint } from '../linalg/dense.js';
 import { svd } from '../linalg/eigen.js';
-import { adjoint, block, type Matrix, maxAbs, scale, sideBySide, zeros } from '../linalg/matrix.js';
+import {
+  adjoint,
+  block,
+  columnNorms,
+  identity,
+  type Matrix,
+  maxAbs,
+  pickColumns,
+  pickRows,
+  range,
+  scale,
+  shifted,
+  sideBySide,
+  zeros,
+} from '../linalg/matrix.js';
 import type { Cell } from '../model/cell.js';
 import type { Quadratic, Side } from './bloch.js';
 
@@ -38,13 +52,30 @@ export function spacesAt({ k1, km1 }: Quadratic, hermitian: boolean, tolerance: 
   return { rank, rows: forward.u, cols: backward.u, mirrorCols: forward.v };
 }
 
+/** The range of some matrices, then the rest. Where whole orbitals make it up, they keep the lead sparse. */
+function rangeOf(parts: Matrix[], tolerance: number): { rank: number; basis: Matrix } {
+  const joined = sideBySide(...parts);
+  const reach = columnNorms(adjoint(joined));
+  const orbitals = range(joined.rows).sort((a, b) => Number(reach[b] > 0) - Number(reach[a] > 0));
+  const reached = reach.filter((norm) => norm > 0).length;
+  const byOrbitals = { rank: reached, basis: pickColumns(identity(joined.rows), orbitals) };
+  // A Cholesky factorisation proves the usual case, at a fraction of the cost of the decomposition.
+  const rows = pickRows(joined, orbitals.slice(0, reached));
+  if (isPositiveDefinite(shifted(timesAdjoint(rows, rows), -1e-10))) return byOrbitals;
+  const { u, values } = svd(joined);
+  return { rank: rankOf(values, tolerance), basis: u };
+}
+
 /** Spaces that hold at every energy, because they cover both H₁ and S₁. */
 export function spacesOf({ h1, overlap }: Cell, tolerance: number): HoppingSpaces {
-  if (!overlap) return spacesAt({ k0: h1, k1: h1, km1: h1 }, true, tolerance);
-  const parts = [h1, overlap.s1].map((part) => scale(part, 1 / (maxAbs(part) || 1)));
-  const [forward, backward] = [svd(sideBySide(...parts)), svd(sideBySide(...parts.map(adjoint)))];
-  const rank = Math.max(rankOf(forward.values, tolerance), rankOf(backward.values, tolerance));
-  return { rank, rows: forward.u, cols: forward.u, mirrorCols: backward.u };
+  const parts = (overlap ? [h1, overlap.s1] : [h1]).map((part) => scale(part, 1 / (maxAbs(part) || 1)));
+  const [forward, backward] = [rangeOf(parts, tolerance), rangeOf(parts.map(adjoint), tolerance)];
+  return {
+    rank: Math.max(forward.rank, backward.rank),
+    rows: forward.basis,
+    cols: forward.basis,
+    mirrorCols: backward.basis,
+  };
 }
 
 export function unreduced({ k0, k1, km1 }: Quadratic): Reduction {

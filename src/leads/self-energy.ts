@@ -2,18 +2,7 @@
 import { GreenwaveError, hasCode, unless } from '../errors.js';
 import type { Complex } from '../linalg/complex.js';
 import { inverse, multiply } from '../linalg/dense.js';
-import { conditionNumber } from '../linalg/eigen.js';
-import {
-  add,
-  adjoint,
-  type Matrix,
-  maxAbs,
-  scale,
-  spectralPart,
-  subtract,
-  trace,
-  unitColumns,
-} from '../linalg/matrix.js';
+import { add, adjoint, type Matrix, maxAbs, scale, spectralPart, subtract, trace } from '../linalg/matrix.js';
 import { type Cell, energyScale } from '../model/cell.js';
 import { randomMatrix } from '../numerics/random.js';
 import { type Bloch, blochAt, facing, type Side } from './bloch.js';
@@ -22,7 +11,7 @@ import { selfEnergyOf } from './surface.js';
 
 /** The imaginary part, relative to the hopping, that steps around a pole or a flat band. */
 const SIDESTEP = 1e-8;
-/** A self-energy this much larger than the hopping is near a pole. */
+/** A self-energy this much larger than the hopping is near a pole. The paper's κ(Q) is large there, but also where two decaying modes merge. */
 const NEAR_POLE = 1e3;
 
 export interface SelfEnergySolution {
@@ -34,8 +23,6 @@ export interface SelfEnergySolution {
   residual: number;
   /** Near a surface state, where Δ overstates it, the change of Σ under rounding of the input. Elsewhere Δ. */
   error: number;
-  /** κ(Q) of the outgoing waves. It is also large where two decaying modes merge. */
-  condition: number;
   surfaceState: boolean;
 }
 
@@ -72,14 +59,13 @@ export function solveSelfEnergy(
     const excess = maxAbs(sigma) / (maxAbs(bloch.k1) || 1);
     if (energy[1] < sidestep / 2 && excess > 0.5 / SIDESTEP)
       throw new GreenwaveError('SINGULAR', 'the self-energy has a pole');
-    const condition = conditionNumber(unitColumns(solution.basis().amplitude));
     const surfaceState = excess > NEAR_POLE;
     const measured = residualOf(bloch, sigma);
     const error =
       surfaceState || measured === undefined
         ? maxAbs(subtract(selfEnergyOf(method(reRounded(cell), settings)(energy)(side).basis()), sigma))
         : measured;
-    return { bloch, solution, sigma, residual: measured ?? error, error, condition, surfaceState };
+    return { bloch, solution, sigma, residual: measured ?? error, error, surfaceState };
   }
   try {
     return attempt(z);

@@ -11,6 +11,7 @@ import {
   type Matrix,
   maxAbs,
   pickColumns,
+  range,
   scaleColumns,
   setEntry,
   subtract,
@@ -126,7 +127,7 @@ function modesOf(
   side: Side,
   sign: 1 | -1,
 ): Modes & { chains: number[]; sizes: Complex[] } {
-  const open = roots.flatMap((root, m) => (root.open ? m : []));
+  const open = range(roots.length).filter((m) => roots[m].open);
   const pullOf = (m: number): Complex => (sign > 0 ? roots[m].sigma : conj(roots[m].sigma));
   const lambdas = open.map((m) => over(pullOf(m), roots[m].k1));
   const ks = lambdas.map((lambda) => folded(arg(lambda)));

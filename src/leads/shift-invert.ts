@@ -3,11 +3,12 @@
 // The Cayley transform λ = w (1 + ν) / (1 - ν) is a shift to λ = -w and an inversion that keeps the equation quadratic:
 // (A + B + K₀) + 2ν (A - B) + ν² (A + B - K₀) = 0, with A = w K₁ and B = K₋₁ / w. Only an n x n matrix is inverted.
 import { unless } from '../errors.js';
-import { abs, type Complex, conj, I, minus, ONE, phase, plus, stretch, times } from '../linalg/complex.js';
-import { solve } from '../linalg/dense.js';
-import { generalEigen } from '../linalg/eigen.js';
+import { type Complex, conj, I, minus, ONE, over, phase, plus, stretch, times } from '../linalg/complex.js';
+import { multiply, solve } from '../linalg/dense.js';
+import { generalEigen, invariantSubspace, type Schur, schur } from '../linalg/eigen.js';
 import {
   add,
+  diagonalOf,
   identity,
   isReal,
   type Matrix,
@@ -21,7 +22,7 @@ import {
 import type { Bloch, Quadratic } from './bloch.js';
 import { here, next } from './directions.js';
 import type { Reduction } from './reduction.js';
-import { type Spectrum, spectrumOfEigenvectors } from './spectrum.js';
+import { liftSpectrum, type Spectrum, type Zone, zonesOf } from './spectrum.js';
 
 /** Real shifts first, because they keep a real lead real. */
 const SHIFTS: Complex[] = [ONE, [-1, 0], phase(2), phase(-1)];
@@ -39,27 +40,44 @@ function companionRow({ k0, k1, km1 }: Quadratic, w: Complex, turn: Complex): Ma
   return row && maxAbs(row) < MAX_GROWTH ? row : undefined;
 }
 
+/** Schur vectors, because the eigenvectors of a wide lead are nearly dependent. */
+function spectrumOf(bloch: Bloch, reduction: Reduction, row: Matrix, w: Complex, turn: Complex): Spectrum {
+  const n = row.rows;
+  const form = schur(stacked(sideBySide(zeros(n), identity(n)), row));
+  const ratio = (mu: Complex): [Complex, Complex] => {
+    const nu = times(turn, mu);
+    return [times(w, plus(ONE, nu)), minus(ONE, nu)];
+  };
+  const ratios = diagonalOf(form.t).map(ratio);
+  const zones = zonesOf(
+    bloch,
+    ratios.map(([alpha]) => alpha),
+    ratios.map(([, beta]) => beta),
+  );
+  const subspace = (zone: Zone): Schur =>
+    invariantSubspace(
+      form,
+      zones.map((own) => own === zone),
+    );
+  const pairsOf = (vectors: Matrix): Matrix => {
+    const [phi, muPhi] = [here(vectors), next(vectors)];
+    return stacked(add(phi, muPhi, stretch(turn, -1)), scale(add(phi, muPhi, turn), w));
+  };
+  const near = subspace('near');
+  const { values, vectors } = generalEigen(near.t);
+  const lambdas = values.map((mu) => over(...ratio(mu)));
+  return liftSpectrum(bloch, reduction, lambdas, pairsOf(multiply(near.z, vectors)), (side) =>
+    pairsOf(subspace(side).z),
+  );
+}
+
 /** Undefined where no shift is safe. The caller must test the result. */
 export function shiftInvertSpectrum(bloch: Bloch, reduction: Reduction): Spectrum | undefined {
-  const n = reduction.k0.rows;
   // With a symmetric complex hopping, as in the Landau gauge, the equation is real in μ = -iν.
   const turn = isReal(reduction.k1) ? ONE : I;
   for (const w of SHIFTS) {
     const row = companionRow(reduction, w, turn);
-    if (!row) continue;
-    const { values, vectors } = generalEigen(stacked(sideBySide(zeros(n), identity(n)), row));
-    const nus = values.map((mu) => times(turn, mu));
-    const [phi, nuPhi] = [here(vectors), scale(next(vectors), turn)];
-    const bounded = (value: Complex, nu: Complex): Complex => stretch(value, 1 / (1 + abs(nu)));
-    const alpha = nus.map((nu) => bounded(times(w, plus(ONE, nu)), nu));
-    const beta = nus.map((nu) => bounded(minus(ONE, nu), nu));
-    return spectrumOfEigenvectors(
-      bloch,
-      reduction,
-      alpha,
-      beta,
-      stacked(subtract(phi, nuPhi), scale(add(phi, nuPhi), w)),
-    );
+    if (row) return spectrumOf(bloch, reduction, row, w, turn);
   }
   return undefined;
 }

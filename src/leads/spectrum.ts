@@ -9,7 +9,6 @@ import {
   identity,
   type Matrix,
   maxAbs,
-  pickColumns,
   range,
   scale,
   scaleColumns,
@@ -75,19 +74,18 @@ export function wavesOf(bloch: Bloch, pairs: Matrix, side: Side): Waves {
     : { amplitude: next(pairs), pull: multiply(bloch.km1, here(pairs)) };
 }
 
-/** The spectrum from all eigenvalues α / β and eigenvectors [ψ(0); ψ(1)] of the reduced lead. */
-export function spectrumOfEigenvectors(
+/**
+ * The spectrum of a lead from that of its reduction, as pairs [ψ(0); ψ(1)]: an eigenvector for each of `lambdas` near
+ * the unit circle, and any basis of the waves that decay towards a side.
+ */
+export function liftSpectrum(
   bloch: Bloch,
   reduction: Reduction,
-  alpha: Complex[],
-  beta: Complex[],
-  pairs: Matrix,
+  lambdas: Complex[],
+  near: Matrix,
+  decaying: (side: Side) => Matrix,
 ): Spectrum {
-  const zones = zonesOf(bloch, alpha, beta);
-  const near = indicesIn(zones, 'near');
-  const lambdas = near.map((j) => over(alpha[j], beta[j]));
-  const nearPairs = pickColumns(pairs, near);
-  const second = reduction.lift(here(nearPairs), next(nearPairs));
+  const second = reduction.lift(here(near), next(near));
   const first = scaleColumns(
     second,
     lambdas.map((lambda) => over(ONE, lambda)),
@@ -96,10 +94,16 @@ export function spectrumOfEigenvectors(
     near: sortByDirection(bloch, lambdas, unitColumns(stacked(first, second))),
     reducedSize: reduction.k0.rows,
     decaying(side) {
-      const chosen = pickColumns(pairs, indicesIn(zones, side));
-      const whole = stacked(reduction.embed(here(chosen)), reduction.lift(here(chosen), next(chosen)));
-      const confined = reduction.confined(side);
-      return joinWaves(wavesOf(bloch, whole, side), { amplitude: confined, pull: zeros(confined.rows, confined.cols) });
+      const pairs = decaying(side);
+      const [ends, confined] = [
+        [reduction.embed(here(pairs)), reduction.lift(here(pairs), next(pairs))],
+        reduction.confined(side),
+      ];
+      const [own, beyond] = side === 'forward' ? ends : ends.reverse();
+      const waves = { amplitude: own, pull: multiply(facing(bloch, side).k1, beyond) };
+      return confined.cols === 0
+        ? waves
+        : joinWaves(waves, { amplitude: confined, pull: zeros(confined.rows, confined.cols) });
     },
   };
 }

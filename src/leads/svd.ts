@@ -1,15 +1,15 @@
 // Rungger and Sanvito: Bloch modes of the reduced lead by QZ, retried under other regularisations until the residual is small.
 import { GreenwaveError, hasCode } from '../errors.js';
-import { ONE } from '../linalg/complex.js';
+import { ONE, over } from '../linalg/complex.js';
 import { solve, timesAdjoint } from '../linalg/dense.js';
 import { generalEigen, pencilEigen, svd } from '../linalg/eigen.js';
-import { add, adjoint, type Matrix, scaleColumns, stacked } from '../linalg/matrix.js';
+import { add, adjoint, type Matrix, pickColumns, scaleColumns, stacked } from '../linalg/matrix.js';
 import { randomMatrix } from '../numerics/random.js';
 import { type Bloch, blochAt, facing, type Side } from './bloch.js';
 import { here, next } from './directions.js';
 import type { LeadMethod, LeadSettings, LeadSolution } from './method.js';
 import { type Reduction, reduce, spacesAt } from './reduction.js';
-import { linearise, type Spectrum, solutionOf, spectrumOfEigenvectors } from './spectrum.js';
+import { indicesIn, liftSpectrum, linearise, type Spectrum, solutionOf, type Zone, zonesOf } from './spectrum.js';
 import { surfaceResidual } from './surface.js';
 
 export interface Attempt {
@@ -63,9 +63,11 @@ function spectrumFor(bloch: Bloch, reduction: Reduction, side: Side, invert: boo
   const { alpha, beta, right } = ordinary
     ? { alpha: ordinary.values, beta: ordinary.values.map(() => ONE), right: ordinary.vectors }
     : pencilEigen(a, b);
-  return mirror
-    ? spectrumOfEigenvectors(bloch, reduction, beta, alpha, stacked(next(right), here(right)))
-    : spectrumOfEigenvectors(bloch, reduction, alpha, beta, right);
+  const [top, bottom, pairs] = mirror ? [beta, alpha, stacked(next(right), here(right))] : [alpha, beta, right];
+  const zones = zonesOf(bloch, top, bottom);
+  const vectorsIn = (zone: Zone): Matrix => pickColumns(pairs, indicesIn(zones, zone));
+  const lambdas = indicesIn(zones, 'near').map((j) => over(top[j], bottom[j]));
+  return liftSpectrum(bloch, reduction, lambdas, vectorsIn('near'), vectorsIn);
 }
 
 export function solveAttempt(bloch: Bloch, side: Side, attempt: Attempt): LeadSolution {

@@ -40,6 +40,27 @@ export function generalEigen(a: Matrix): { values: Complex[]; vectors: Matrix } 
   return { values: toComplexList(values), vectors };
 }
 
+/** a = z t z†, with a triangular t. */
+export interface Schur {
+  t: Matrix;
+  z: Matrix;
+}
+
+export function schur(a: Matrix): Schur {
+  const form = { t: copy(a), z: zeros(sizeOf(a)) };
+  kernels().schurForm(a.rows, form.t.data, form.z.data);
+  return form;
+}
+
+/** The part of a Schur form that belongs to the selected eigenvalues: a z = z t, with fewer columns. */
+export function invariantSubspace({ t, z }: Schur, selected: readonly boolean[]): Schur {
+  const count = selected.filter(Boolean).length;
+  const part = { t: zeros(count), z: zeros(z.rows, count) };
+  if (count > 0)
+    kernels().schurSubspace(t.rows, Int32Array.from(selected, Number), t.data, z.data, part.z.data, part.t.data);
+  return part;
+}
+
 export interface PencilEigen {
   /** The eigenvalues are alpha / beta; either may be zero. */
   alpha: Complex[];

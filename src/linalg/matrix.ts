@@ -9,8 +9,29 @@ export interface Matrix {
   readonly data: Float64Array;
 }
 
+const SLAB_LENGTH = 1024;
+let slab = new ArrayBuffer(0);
+let slabUsed = SLAB_LENGTH;
+
+/** Zeros. Small arrays share a buffer, as Node's Buffers do, since a buffer of their own costs more than their arithmetic. */
+export function doubles(length: number): Float64Array {
+  if (!(length < SLAB_LENGTH / 8)) return new Float64Array(length);
+  if (slabUsed + length >= SLAB_LENGTH) {
+    slab = new ArrayBuffer(8 * SLAB_LENGTH);
+    slabUsed = 0;
+  }
+  slabUsed += length;
+  return new Float64Array(slab, 8 * (slabUsed - length), length);
+}
+
+/** Views pay only for long runs. */
+function copyRun(from: Float64Array, start: number, length: number, to: Float64Array, at: number): void {
+  if (length > 100) to.set(from.subarray(start, start + length), at);
+  else for (let i = 0; i < length; i++) to[at + i] = from[start + i];
+}
+
 export function zeros(rows: number, cols: number = rows): Matrix {
-  return { rows, cols, data: new Float64Array(2 * rows * cols) };
+  return { rows, cols, data: doubles(2 * rows * cols) };
 }
 
 export function identity(size: number): Matrix {
@@ -26,7 +47,9 @@ export function tabulate(rows: number, cols: number, value: (row: number, col: n
 }
 
 export function copy(a: Matrix): Matrix {
-  return { rows: a.rows, cols: a.cols, data: a.data.slice() };
+  const result = zeros(a.rows, a.cols);
+  result.data.set(a.data);
+  return result;
 }
 
 export function entry(a: Matrix, row: number, col: number): Complex {
@@ -127,27 +150,19 @@ export function spectralPart(a: Matrix): Matrix {
 
 export function block(a: Matrix, row: number, rows: number, col = 0, cols: number = a.cols - col): Matrix {
   const result = zeros(rows, cols);
-  const to = result.data;
-  for (let j = 0, at = 0; j < cols; j++) {
-    for (let from = 2 * (row + (col + j) * a.rows), end = from + 2 * rows; from < end; from++) to[at++] = a.data[from];
-  }
+  for (let j = 0; j < cols; j++) copyRun(a.data, 2 * (row + (col + j) * a.rows), 2 * rows, result.data, 2 * j * rows);
   return result;
 }
 
 export function setBlock(a: Matrix, row: number, col: number, part: Matrix): Matrix {
-  const to = a.data;
-  for (let j = 0, from = 0; j < part.cols; j++) {
-    for (let at = 2 * (row + (col + j) * a.rows), end = at + 2 * part.rows; at < end; at++) to[at] = part.data[from++];
-  }
+  for (let j = 0; j < part.cols; j++)
+    copyRun(part.data, 2 * j * part.rows, 2 * part.rows, a.data, 2 * (row + (col + j) * a.rows));
   return a;
 }
 
 export function pickColumns(a: Matrix, cols: ArrayLike<number>): Matrix {
   const result = zeros(a.rows, cols.length);
-  const to = result.data;
-  for (let j = 0, at = 0; j < cols.length; j++) {
-    for (let from = 2 * cols[j] * a.rows, end = from + 2 * a.rows; from < end; from++) to[at++] = a.data[from];
-  }
+  for (let j = 0; j < cols.length; j++) copyRun(a.data, 2 * cols[j] * a.rows, 2 * a.rows, result.data, 2 * j * a.rows);
   return result;
 }
 

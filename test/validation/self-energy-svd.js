@@ -207,7 +207,7 @@ export const checks = [
     name: '5. surface state',
     run(expect) {
       for (const delta of [1e-4, 1e-6, 1e-8]) {
-        const { sigma, condition } = detailed(topologicalCell, [0, delta]);
+        const { matrix: sigma, modeCondition: condition } = sigmaOf(topologicalCell, [0, delta], 'svd');
         expect.near(`z Σ_R at δ = ${delta}`, times([0, delta], entry(sigma, 1, 1)), [0.75, 0], 1e-7);
         expect.relative(`κ(Q) δ at δ = ${delta}`, condition * delta, 3, 1e-3);
       }
