@@ -1,6 +1,6 @@
 // The device's matrices on one pattern, and where its leads touch it.
 import type { Complex } from '../linalg/complex.js';
-import { type Matrix, range } from '../linalg/matrix.js';
+import { doubles, type Matrix, range } from '../linalg/matrix.js';
 import { type SparseMatrix, sparseAdd, sparseIdentity, sparseRows, sparseTimes } from '../linalg/sparse.js';
 import type { Lead, OpenSystem } from '../model/system.js';
 import type { Layout } from './solver.js';
@@ -28,7 +28,7 @@ function aligned(h: SparseMatrix, s: SparseMatrix | undefined): Pencil {
 export function evaluate(
   { h, s }: Pencil,
   [re, im]: Complex,
-  data: Float64Array = new Float64Array(h.data.length),
+  data: Float64Array = doubles(h.data.length),
 ): SparseMatrix {
   const hs = h.data;
   const ss = s.data;

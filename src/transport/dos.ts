@@ -1,11 +1,16 @@
 // The density of states, shared out among the orbitals as Mulliken does.
+import { block } from '../linalg/matrix.js';
 import { locate } from '../linalg/sparse.js';
 import { applyOverlap } from './device.js';
 import { forEachWaveBatch, type Scattering } from './scattering.js';
 
 /** Re(ψ* Sψ) / 2π over the scattering states of some columns. Bound states do not count. */
-export function spectralDos(scattering: Scattering, from?: number, to?: number): Float64Array {
-  const { device, signs } = scattering;
+export function spectralDos(scattering: Scattering, from = 0, to: number = scattering.sources.cols): Float64Array {
+  const { device, signs, sources, factorisation } = scattering;
+  if (device.orthonormal && factorisation.density) {
+    const weights = Float64Array.from(signs.slice(from, to), (sign) => sign / (2 * Math.PI));
+    return factorisation.density(block(sources, 0, sources.rows, from, to - from), weights);
+  }
   const dos = new Float64Array(device.h.rows);
   forEachWaveBatch(
     scattering,

@@ -133,8 +133,11 @@ export class Scatterer {
     const terminals = system.leads.map(({ cell }, lead) =>
       terminalOf(cell, device.couplings[lead], energies[lead], solutions[lead]),
     );
-    const fallbacks = solutions.flatMap((solution, lead) => solution.fallbacks.map((step) => `lead ${lead}: ${step}`));
-    for (const [lead, { unknowns }] of terminals.entries()) if (unknowns > 0) fallbacks.push(`lead ${lead}: bordered`);
+    const fallbacks: string[] = [];
+    terminals.forEach(({ unknowns }, lead) => {
+      for (const step of solutions[lead].fallbacks) fallbacks.push(`lead ${lead}: ${step}`);
+      if (unknowns > 0) fallbacks.push(`lead ${lead}: bordered`);
+    });
     evaluate(device, [energy, system.broadening], values);
     const problem = openProblem(device, system.broadening, values, unit, terminals, solutions);
     const [scattering, solver] = this.#scatter(problem, energy, keep || system.broadening > 0, fallbacks);

@@ -17,6 +17,7 @@ import {
 import { applyOverlap, type Device } from './device.js';
 import type { DeviceEquation, Factorisation } from './solver.js';
 import type { Terminal } from './terminal.js';
+import { BATCH } from './whole-equation.js';
 
 /** The open system at one energy, before the device is factored. */
 export interface OpenProblem {
@@ -41,9 +42,6 @@ export interface Scattering extends OpenProblem {
   unitarityDefect: number;
 }
 
-/** Incoming waves at a time, which bounds the memory of a large device. */
-const BATCH = 32;
-
 export function openProblem(
   device: Device,
   broadening: number,
@@ -62,7 +60,7 @@ export function openProblem(
   });
   const sources = zeros(borderSize, offsets[terminals.length]);
   for (const [lead, { source }] of terminals.entries()) addToRows(sources, blocks[lead].rows, offsets[lead], source);
-  const signs = terminals.flatMap((terminal) => terminal.signs);
+  const signs = ([] as number[]).concat(...terminals.map((terminal) => terminal.signs));
   return {
     device,
     broadening,
@@ -99,7 +97,22 @@ export function scatter(problem: OpenProblem, factorisation: Factorisation): Sca
     const rows = setBlock(zeros(sink.rows, sources.cols), 0, offsets[lead], direct);
     setBlock(matrix, offsets[lead], 0, product(sink, 'N', pickRows(border, equation.blocks[lead].rows), 'N', 1, rows));
   });
-  return { ...problem, factorisation, matrix, unitarityDefect: unitarityDefect(problem, factorisation, matrix) };
+  const { device, broadening, leads, signs } = problem;
+  const defect = unitarityDefect(problem, factorisation, matrix);
+  // Spelt out, because a spread would be the dearest step for a small device.
+  return {
+    device,
+    broadening,
+    equation,
+    terminals,
+    leads,
+    sources,
+    offsets,
+    signs,
+    factorisation,
+    matrix,
+    unitarityDefect: defect,
+  };
 }
 
 /** The amplitudes from one lead's modes to another's. */

@@ -31,6 +31,8 @@ export interface Factorisation {
   solve(sources: Matrix): Matrix;
   /** The solution on all orbitals of the device. */
   waves(sources: Matrix): Matrix;
+  /** The weighted sum of |ψ|² over those solutions, where a solver has a shorter way to it. */
+  density?(sources: Matrix, weights: Float64Array): Float64Array;
   /** The entries of A⁻¹ on the pattern. */
   inverse(): Float64Array;
 }
