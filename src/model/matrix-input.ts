@@ -128,7 +128,7 @@ export function toHermitian(input: MatrixInput, size: number, place: string): Sp
   forEachEntry(matrix, (row, col, re, im) => {
     if (row !== col) hopping = Math.max(hopping, Math.abs(re), Math.abs(im));
   });
-  const noise = 1e-15 * Math.min(maxAbs(matrix), hopping > 0 ? 1e9 * hopping : Number.POSITIVE_INFINITY);
+  const noise = 1e-14 * maxAbs(matrix);
   let exact = true;
   forEachEntry(matrix, (row, col, re, im) => {
     const at = locate(matrix, col, row);
