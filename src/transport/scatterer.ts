@@ -5,6 +5,7 @@ import type { LeadSolution } from '../leads/method.js';
 import { LEAD_METHODS, type LeadMethodName } from '../leads/methods.js';
 import type { Complex } from '../linalg/complex.js';
 import { maxAbs } from '../linalg/matrix.js';
+import { phase } from '../linalg/profile.js';
 import { energyScale } from '../model/cell.js';
 import type { OpenSystem } from '../model/system.js';
 import { type Device, deviceOf, evaluate, sameLayout } from './device.js';
@@ -129,9 +130,9 @@ export class Scatterer {
   #solveAt(energy: number, keep: boolean): Solved {
     const { system, device, leads, values, unit } = this.#state;
     const energies = system.leads.map((lead): Complex => [energy, lead.broadening]);
-    const solutions = leads.solve(energies);
-    const terminals = system.leads.map(({ cell }, lead) =>
-      terminalOf(cell, device.couplings[lead], energies[lead], solutions[lead]),
+    const solutions = phase('lead modes', () => leads.solve(energies));
+    const terminals = phase('self-energies', () =>
+      system.leads.map(({ cell }, lead) => terminalOf(cell, device.couplings[lead], energies[lead], solutions[lead])),
     );
     const fallbacks: string[] = [];
     terminals.forEach(({ unknowns }, lead) => {
@@ -140,7 +141,9 @@ export class Scatterer {
     });
     evaluate(device, [energy, system.broadening], values);
     const problem = openProblem(device, system.broadening, values, unit, terminals, solutions);
-    const [scattering, solver] = this.#scatter(problem, energy, keep || system.broadening > 0, fallbacks);
+    const [scattering, solver] = phase('device', () =>
+      this.#scatter(problem, energy, keep || system.broadening > 0, fallbacks),
+    );
     if (!(scattering.unitarityDefect < MAX_DEFECT)) {
       throw new GreenwaveError(
         'INACCURATE',
