@@ -1,6 +1,7 @@
 // Sparse matrices that depend on k.
-import { locate, type Pattern, SparseBuilder, type SparseMatrix } from '../linalg/sparse.js';
+import { forEachEntry, locate, type Pattern, SparseBuilder, type SparseMatrix } from '../linalg/sparse.js';
 import { dot, type Vector3 } from './structure.js';
+import { TranslationList } from './translations.js';
 
 /** The sum of terms value e^{2πi k·R}, each at one place of a pattern that is the same for every k. */
 export interface BlochMatrix {
@@ -14,14 +15,11 @@ export interface BlochMatrix {
 }
 
 export class BlochBuilder {
-  readonly #translations = new Map<string, { index: number; translation: Vector3 }>();
+  readonly #list = new TranslationList();
   readonly #terms: number[] = [];
 
   add(row: number, col: number, translation: Vector3, re: number, im: number): void {
-    const key = translation.join();
-    const known = this.#translations.get(key) ?? { index: this.#translations.size, translation };
-    this.#translations.set(key, known);
-    this.#terms.push(row, col, known.index, re, im);
+    if (re !== 0 || im !== 0) this.#terms.push(row, col, this.#list.add(translation), re, im);
   }
 
   build(height: number, width: number = height): BlochMatrix {
@@ -32,7 +30,7 @@ export class BlochBuilder {
     const { data: _, ...pattern } = builder.build(height, width);
     return {
       pattern,
-      translations: Array.from(this.#translations.values(), ({ translation }) => translation),
+      translations: this.#list.translations,
       places: new Int32Array(length).map((_, i) => locate(pattern, terms[5 * i], terms[5 * i + 1])),
       cells: new Int32Array(length).map((_, i) => terms[5 * i + 2]),
       values: new Float64Array(2 * length).map((_, i) => terms[5 * (i >> 1) + 3 + (i & 1)]),
@@ -61,4 +59,14 @@ export function atK({ pattern, translations, places, cells, values }: BlochMatri
     data[2 * places[term] + 1] += cos * values[2 * term + 1] + sin * values[2 * term];
   }
   return { ...pattern, data };
+}
+
+/** With the rounding of the file averaged between the triangles. */
+export function hermitianAtK(matrix: BlochMatrix, k: Vector3): SparseMatrix {
+  const builder = new SparseBuilder(2 * matrix.pattern.columns.length);
+  forEachEntry(atK(matrix, k), (row, col, re, im) => {
+    builder.add(row, col, re / 2, im / 2);
+    builder.add(col, row, re / 2, -im / 2);
+  });
+  return builder.build(matrix.pattern.rows);
 }

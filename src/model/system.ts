@@ -42,6 +42,8 @@ export interface Lead {
   coupling: SparseMatrix;
   couplingOverlap?: SparseMatrix;
   broadening: number;
+  /** η on the coupling of a broadened lead, where it is not the lead's own. */
+  couplingBroadening?: number;
 }
 
 /** Checked, and plain data. `h` and `s` are exactly Hermitian. */

@@ -1,0 +1,65 @@
+// Reads a device and its electrodes, and brings them to one scale of energy.
+import { at, GreenwaveError } from '../errors.js';
+import type { Electrode } from '../model/electrode.js';
+import { type Hamiltonian, required, shifted } from '../model/hamiltonian.js';
+import { type Junction, type JunctionOptions, junction } from '../model/junction.js';
+import type { Files } from './files.js';
+import { readHamiltonian } from './hamiltonian-file.js';
+
+export interface ElectrodeFile extends Omit<Electrode, 'hamiltonian' | 'position'> {
+  file: string;
+  /** Default: the first electrode begins the device, and the second of two ends it, buffer atoms aside. */
+  position?: Electrode['position'];
+  chemicalPotential?: number;
+  /** Replaces that of the file. */
+  fermiLevel?: number;
+  /** Is added to it. */
+  fermiShift?: number;
+}
+
+export interface JunctionFiles extends JunctionOptions {
+  electrodes: ElectrodeFile[];
+}
+
+function defaultPosition(device: Hamiltonian, lead: number, leads: number, buffer: number[]): Electrode['position'] {
+  const free = required(device, 'sites').positions.map((_, atom) => !buffer.includes(atom));
+  if (lead === 0) return { first: free.indexOf(true) };
+  if (leads === 2) return { last: free.lastIndexOf(true) };
+  throw new GreenwaveError('BAD_ARGUMENT', 'its place in the device is missing', {
+    remedy: 'Give its first or last atom',
+  });
+}
+
+/** Energies count from the Fermi level of `device`. All files take its rydberg, as they would in one run. */
+export function joinElectrodes(device: Hamiltonian, description: JunctionFiles, files: Files): Junction {
+  const read = new Map<string, Hamiltonian>();
+  const zeros: number[] = [];
+  const electrodes = description.electrodes.map((entry, lead, { length }) =>
+    at(`electrode ${entry.name}`, (): Electrode => {
+      const own =
+        read.get(entry.file) ?? readHamiltonian(entry.file, { rydberg: device.rydberg, withSites: true }, files);
+      read.set(entry.file, own);
+      zeros.push(
+        (entry.fermiLevel ?? required(own, 'fermiLevel')) + (entry.fermiShift ?? 0) - (entry.chemicalPotential ?? 0),
+      );
+      const position = entry.position ?? defaultPosition(device, lead, length, description.buffer ?? []);
+      return { ...entry, position, hamiltonian: shifted(own, -zeros[lead]) };
+    }),
+  );
+  const { family, leads } = junction(
+    shifted(device, -required(device, 'fermiLevel')),
+    electrodes,
+    description,
+    files.warn,
+  );
+  const chemicalPotentials = description.electrodes.map(({ chemicalPotential = 0 }) => chemicalPotential);
+  return {
+    family: { ...family, ...(chemicalPotentials.some((mu) => mu !== 0) && { chemicalPotentials }) },
+    leads: leads.map((report, lead) => ({
+      ...report,
+      chemicalPotential: chemicalPotentials[lead],
+      energyZero: zeros[lead],
+      ...(device.rydberg && { rydberg: device.rydberg }),
+    })),
+  };
+}
