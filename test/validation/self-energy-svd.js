@@ -1,4 +1,4 @@
-// Rungger and Sanvito, Phys. Rev. B 78, 035407. Values without a closed form come from a NumPy prototype.
+// Rungger and Sanvito, "Accurate self-energy algorithm for quasi-1D systems". Values without a closed form come from a NumPy prototype.
 import { complexBands, leadGreenFunction, prepareTransport } from 'greenwave';
 import { blochAt } from '#dist/leads/bloch.js';
 import { blochStates } from '#dist/leads/complex-bands.js';

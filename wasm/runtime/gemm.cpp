@@ -68,7 +68,8 @@ void packB(const Operand<T>& b, int row0, int rows, int col0, int cols, double* 
 
 void addTile(int depth, const double* a, const double* b, double* c, size_t lead, int rows, int cols) {
   v128_t sums[tile][2] = {};
-#pragma clang loop unroll_count(4)
+  // V8 spills the sums if this loop is unrolled.
+#pragma clang loop unroll(disable)
   for (int p = 0; p < depth; ++p, a += tile, b += tile) {
     const v128_t top = wasm_v128_load(a), bottom = wasm_v128_load(a + 2);
     for (int j = 0; j < tile; ++j) {
