@@ -300,9 +300,19 @@ awkward('a hard wall and deep tunnelling', (t, solve) => {
   near(t, barrier(101) / barrier(100), 0.25, 1e-9);
 });
 
-test('where no answer exists, the point fails with its cause', (t) => {
-  // So far from the scale of the lead, no digit of the hopping is left.
-  const error = t.throws(() => prepareTransport({ system: wire(zigzagCell(2)), leadMethod: 'schur' }).solve(1e300));
-  t.is(error.name, 'GreenwaveError');
-  t.regex(error.message, /energy 1e\+300/);
+awkward('where no answer exists, the point fails with its cause', (t, solve) => {
+  // The edge band of a wide zigzag ribbon is so flat that an impurity scatters differently on its two sides.
+  const error = t.throws(
+    () =>
+      solve(
+        wire(zigzagCell(20), 2, [
+          [0, 0, 1e-7, 0],
+          [39, 39, 1e-7, 0],
+        ]),
+        0,
+      ),
+    { name: 'GreenwaveError' },
+  );
+  t.true(['SINGULAR_LEAD', 'INACCURATE'].includes(error.code));
+  t.regex(error.message, /^energy 0, lead 0: /);
 });
