@@ -13,8 +13,8 @@ export interface ReadOptions {
   rydberg?: number;
   /** In eV, on the scale of the file. It replaces the file's own. */
   fermiLevel?: number;
-  /** Whether the task needs to know where the orbitals are. */
-  withSites?: boolean;
+  /** A junction needs to know where the orbitals are, and takes the rydberg of TBtrans. */
+  forJunction?: boolean;
 }
 
 export const isFdf = (file: string): boolean => stemOf(file, /\.fdf$/i) !== undefined;
@@ -26,7 +26,8 @@ function read(file: string, options: ReadOptions, files: Files): Hamiltonian {
   const path = files.resolve(file);
   const bytes = readBytes(path);
   const records = Records.open(bytes, path);
-  if (records) return readSiesta(file, records, files, options.rydberg);
+  if (records)
+    return readSiesta(file, records, files, options.rydberg ?? (options.forJunction ? 'transport' : 'levels'));
   const refuse = (reason: string, place: string, remedy: string): GreenwaveError =>
     new GreenwaveError('BAD_FILE', reason, { place, remedy });
   if (stemOf(file, /\.(tshs|hsx)$/i) !== undefined) {
@@ -40,7 +41,7 @@ function read(file: string, options: ReadOptions, files: Files): Hamiltonian {
   }
   if (options.rydberg !== undefined)
     throw new GreenwaveError('BAD_ARGUMENT', `${file} is in eV already`, { place: 'rydberg', remedy: 'Leave it out' });
-  return readWannier90(file, bytes, files, options.withSites ?? false);
+  return readWannier90(file, bytes, files, options.forJunction ?? false);
 }
 
 /** In eV and Å, with the zero of energy that the file has. */

@@ -37,7 +37,7 @@ export function joinElectrodes(device: Hamiltonian, description: JunctionFiles, 
   const electrodes = description.electrodes.map((entry, lead, { length }) =>
     at(`electrode ${entry.name}`, (): Electrode => {
       const own =
-        read.get(entry.file) ?? readHamiltonian(entry.file, { rydberg: device.rydberg, withSites: true }, files);
+        read.get(entry.file) ?? readHamiltonian(entry.file, { rydberg: device.rydberg, forJunction: true }, files);
       read.set(entry.file, own);
       zeros.push(
         (entry.fermiLevel ?? required(own, 'fermiLevel')) + (entry.fermiShift ?? 0) - (entry.chemicalPotential ?? 0),

@@ -165,7 +165,7 @@ function toElectrode(
 
 export function loadDeviceSystem(system: z.infer<typeof deviceSystem>, context: JobContext): LoadedJunction {
   const electrodes = system.electrodes.map(toElectrode);
-  const device = readHamiltonian(system.device, { ...system, withSites: true }, context);
+  const device = readHamiltonian(system.device, { ...system, forJunction: true }, context);
   return withDegeneracy(joinElectrodes(device, { ...system, electrodes }, context), system.spinDegeneracy, context);
 }
 

@@ -165,7 +165,7 @@ function coupleDeeper({ frame, atoms, places }: Interior, { electrode, placement
       }
       const row = places[frame.sites.firstOrbital[match.atom] + rows[term] - sites.firstOrbital[atom]];
       const col = layer.indexOf(cols[term], depth + steps - start, electrode.sign);
-      coupling.add(row, col, moved(sideways[cells[term]], match.wrap, -1), hamiltonian, term);
+      coupling.add(row, col, moved(sideways[cells[term]], match.wrap), hamiltonian, term);
     }
   }
   return dropped;

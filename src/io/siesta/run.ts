@@ -22,7 +22,13 @@ export function hamiltonianOfFdf(fdf: Fdf, files: Files): string {
   return found;
 }
 
-export function readSiesta(file: string, records: Records, files: Files, givenRydberg?: number): Hamiltonian {
+/** `unit` is the rydberg in eV, or what the one of the file's own release is wanted for. */
+export function readSiesta(
+  file: string,
+  records: Records,
+  files: Files,
+  unit: number | 'levels' | 'transport',
+): Hamiltonian {
   const label = basename(file).replace(/(\.[^.]*)?(\.gz)?$/i, '');
   const companion = (suffix: string): string | undefined => beside(file, label + suffix, files);
   const cellSource: CellSource = () => {
@@ -44,7 +50,7 @@ export function readSiesta(file: string, records: Records, files: Files, givenRy
   // The sizes of a .TSHS are five integers, in the first record or after the version.
   const isTshs = records.peek(records.peek() === 4 ? 1 : 0) === 20;
   const matrices = isTshs ? parseTshs(records) : parseHsx(records, cellSource);
-  const rydberg = givenRydberg ?? rydbergOf(matrices);
+  const rydberg = typeof unit === 'number' ? unit : rydbergOf(matrices, unit);
   const hamiltonian: Hamiltonian = {
     ...withSpin(matrices, rydberg),
     source: records.path,

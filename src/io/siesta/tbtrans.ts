@@ -147,7 +147,7 @@ export function readTbtrans(file: string, options: TbtransOptions, files: Files)
     const statement = fdf.get(label);
     if (statement) throw unsupported(statement, label);
   }
-  const device = readHamiltonian(hamiltonianOfFdf(fdf, files), { ...options, withSites: true }, files);
+  const device = readHamiltonian(hamiltonianOfFdf(fdf, files), { ...options, forJunction: true }, files);
   const rydberg = device.rydberg ?? RYDBERG;
   const energy = (statement: Statement | undefined): number | undefined =>
     statement && toEnergy(statement, { rydberg });
