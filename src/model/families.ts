@@ -1,5 +1,6 @@
 import { requireChoice } from '../options.js';
 import { modelFamily } from './builder/model-family.js';
+import { ribbonFamily } from './curved/ribbon-family.js';
 import type { FamilyKind, Variant } from './family.js';
 import { fixedFamily } from './fixed-family.js';
 import { junctionFamily } from './junction-family.js';
@@ -9,6 +10,7 @@ const FAMILIES = {
   fixed: fixedFamily,
   junction: junctionFamily,
   model: modelFamily,
+  ribbon: ribbonFamily,
 };
 
 /** Open systems that differ in k, spin, parameters or disorder. Its fields are not part of the public interface. */

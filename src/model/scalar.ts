@@ -60,10 +60,10 @@ export function checkParameters(input: unknown, coordinates: readonly string[], 
 /** Evaluates scalars at given parameters, and notes which names they use. */
 export class Scope {
   readonly used = new Set<string>();
-  readonly #parameters: ParameterValues;
+  readonly parameters: ParameterValues;
 
   constructor(parameters: ParameterValues) {
-    this.#parameters = parameters;
+    this.parameters = parameters;
   }
 
   /** Throws where the value is not finite. */
@@ -113,9 +113,9 @@ export class Scope {
       const value = typeof scalar === 'boolean' ? Number(scalar) : requireNumber(scalar, place);
       return () => value;
     }
-    const { evaluate, uses } = parseFormula(scalar, [...names, ...Object.keys(this.#parameters)], place);
+    const { evaluate, uses } = parseFormula(scalar, [...names, ...Object.keys(this.parameters)], place);
     for (const name of uses) this.used.add(name);
-    const values = Float64Array.from([...names.map(() => 0), ...Object.values(this.#parameters)]);
+    const values = Float64Array.from([...names.map(() => 0), ...Object.values(this.parameters)]);
     if (!names.some((name) => uses.has(name))) {
       const value = evaluate(values);
       return () => value;

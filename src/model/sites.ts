@@ -18,6 +18,8 @@ export interface SiteTable {
   spins: 1 | 2;
   /** Whether each orbital has a hole as its partner. */
   holes: boolean;
+  /** On a curved ribbon: the piece of surface that each site stands for. */
+  areas?: Float64Array;
 }
 
 /** How a system is drawn. */

@@ -63,10 +63,12 @@ function panelOf(span: Span, { breakpoints, singularEnds }: QuadratureOptions): 
   };
 }
 
-function summed(panel: Panel, samples: readonly ArrayLike<number>[]): Summed {
-  const value = new Float64Array(samples[0].length);
+function summed(panel: Panel, sampleAt: (node: number) => ArrayLike<number>): Summed {
+  const first = sampleAt(0);
+  const value = new Float64Array(first.length);
   const gap = new Float64Array(value.length);
-  for (const [node, sample] of samples.entries()) {
+  for (const node of NODES.keys()) {
+    const sample = node === 0 ? first : sampleAt(node);
     const [weight, excess] = [KRONROD[node], KRONROD[node] - GAUSS[node]].map((part) => part * panel.measure[node]);
     for (let i = 0; i < value.length; i++) {
       value[i] += weight * sample[i];
@@ -87,8 +89,8 @@ function total(panels: Summed[], part: 'value' | 'error'): Float64Array {
 /** Panels of one round. This bounds the memory of long vectors. */
 const MAX_SPLITS = 16;
 
-/** Yields the nodes that it needs next, and takes the integrand's values at them. */
-function* refine(options: QuadratureOptions): Generator<number[], Integral, readonly ArrayLike<number>[]> {
+/** Yields the nodes that it needs next, and takes a way to get the integrand at each. */
+function* refine(options: QuadratureOptions): Generator<number[], Integral, (index: number) => ArrayLike<number>> {
   const { breakpoints, absolute, relative = 0, maxEvaluations = 20_000 } = options;
   if (breakpoints.length < 2 || !breakpoints.slice(1).every((point, i) => point > breakpoints[i]))
     throw new GreenwaveError('INTERNAL', 'a quadrature needs two or more ascending breakpoints');
@@ -96,9 +98,9 @@ function* refine(options: QuadratureOptions): Generator<number[], Integral, read
   let panels: Summed[] = [];
   for (let evaluations = 0; ; ) {
     const fresh = pending.map((span) => panelOf(span, options));
-    const samples = yield fresh.flatMap((panel) => panel.nodes);
-    evaluations += samples.length;
-    panels.push(...fresh.map((panel, i) => summed(panel, samples.slice(i * NODES.length, (i + 1) * NODES.length))));
+    const sampleAt = yield fresh.flatMap((panel) => panel.nodes);
+    evaluations += fresh.length * NODES.length;
+    panels.push(...fresh.map((panel, i) => summed(panel, (node) => sampleAt(i * NODES.length + node))));
 
     const [value, error] = [total(panels, 'value'), total(panels, 'error')];
     const allowed = value.map(
@@ -134,8 +136,11 @@ function* refine(options: QuadratureOptions): Generator<number[], Integral, read
 /** Throws NOT_CONVERGED where the tolerance is out of reach. */
 export function integrate(integrand: (x: number) => ArrayLike<number>, options: QuadratureOptions): Integral {
   const steps = refine(options);
-  let step = steps.next([]);
-  while (!step.done) step = steps.next(step.value.map((x) => integrand(x)));
+  let step = steps.next();
+  while (!step.done) {
+    const nodes = step.value;
+    step = steps.next((index) => integrand(nodes[index]));
+  }
   return step.value;
 }
 
@@ -145,7 +150,10 @@ export async function integrateBatches(
   options: QuadratureOptions,
 ): Promise<Integral> {
   const steps = refine(options);
-  let step = steps.next([]);
-  while (!step.done) step = steps.next(await integrand(step.value));
+  let step = steps.next();
+  while (!step.done) {
+    const samples = await integrand(step.value);
+    step = steps.next((index) => samples[index]);
+  }
   return step.value;
 }

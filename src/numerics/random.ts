@@ -2,10 +2,10 @@ import { type Matrix, zeros } from '../linalg/matrix.js';
 
 /** Uniform numbers in [-1/2, 1/2) from a linear congruential generator, so that runs repeat. */
 export function seededUniform(seed: number): () => number {
-  let state = seed >>> 0;
+  const state = Uint32Array.of(seed);
   return () => {
-    state = (Math.imul(1664525, state) + 1013904223) >>> 0;
-    return state / 2 ** 32 - 0.5;
+    state[0] = Math.imul(1664525, state[0]) + 1013904223;
+    return state[0] / 2 ** 32 - 0.5;
   };
 }
 

@@ -3,9 +3,9 @@ import { GreenwaveError } from '../../errors.js';
 import { phase } from '../../linalg/complex.js';
 import { adjoint, identity, type Matrix } from '../../linalg/matrix.js';
 import { type Pattern, SparseBuilder, type SparseMatrix } from '../../linalg/sparse.js';
-import type { Scope } from '../scalar.js';
+import { Scope } from '../scalar.js';
 import type { Vector3 } from '../structure.js';
-import { type Block, describeHop, type Selection, type Sheet } from './bonds.js';
+import { type Block, describeHop, diagonalHops, type Selection, type Sheet } from './bonds.js';
 import { BOND_NAMES } from './description.js';
 import { type Gauges, peierlsPhase } from './peierls.js';
 import type { SiteSet } from './site-set.js';
@@ -140,6 +140,56 @@ class SheetWriter {
   }
 }
 
+/** The complex factor of each hop, or one for all. */
+function valuesOf(
+  sheet: Sheet,
+  { backward, hops, scalars }: Selection,
+  term: TermShape,
+  origin: Vector3,
+  originIndex: number,
+  { scope, draw }: Setting,
+  angleOf: ((bond: Float64Array) => number) | undefined,
+): Float64Array {
+  const { rowStart, columns } = sheet;
+  const bond = new Float64Array(BOND_NAMES.length);
+  const names = new Scope(scope.parameters);
+  const [real, imaginary, holds] = scalars.map((scalar, i): ((at: number) => number) => {
+    if (typeof scalar === 'object') return (at) => scalar[originIndex][at];
+    const formula = names.field(scalar, BOND_NAMES, `${term.place}.${SCALAR_PLACES[i]}`);
+    return () => formula(bond);
+  });
+  const uniform = !scalars.some(Array.isArray) && !BOND_NAMES.some((name) => names.used.has(name));
+  const turning = angleOf && term.part !== 'onsite' && term.part !== 'disorder' ? angleOf : undefined;
+  const random = term.part === 'disorder';
+  const sign = backward ? -1 : 1;
+  const common = uniform && holds(0) !== 0 ? Float64Array.of(real(0), sign * imaginary(0)) : new Float64Array(2);
+  if (uniform && !turning && !random) return common;
+  const values = new Float64Array(2 * hops.length);
+  for (let at = 0, row = 0; at < hops.length; at++) {
+    while (rowStart[row + 1] <= hops[at]) row++;
+    if (!uniform || turning) describeHop(sheet, row, columns[hops[at]], backward, origin, bond);
+    // Every site draws, so that a condition does not move the disorder of the others.
+    const factor = random ? draw() : 1;
+    if (!uniform && holds(at) === 0) continue;
+    const re = factor * (uniform ? common[0] : real(at));
+    const im = factor * (uniform ? common[1] : sign * imaginary(at));
+    const angle = turning ? sign * turning(bond) : 0;
+    const cos = angle === 0 ? 1 : Math.cos(angle);
+    const sin = angle === 0 ? 0 : Math.sin(angle);
+    values[2 * at] = re * cos - im * sin;
+    values[2 * at + 1] = re * sin + im * cos;
+  }
+  return values;
+}
+
+function scatter(data: Float64Array, hops: Int32Array, values: Float64Array): void {
+  const stride = values.length === 2 ? 0 : 2;
+  for (let at = 0; at < hops.length; at++) {
+    data[2 * hops[at]] += values[stride * at];
+    data[2 * hops[at] + 1] += values[stride * at + 1];
+  }
+}
+
 const ONE = identity(1);
 const IDENTITY_TERM: TermShape = { part: 'onsite', place: 'onsite', repeats: true };
 
@@ -153,56 +203,34 @@ function sheetMatrices(
 ): Matrices {
   const writer = new SheetWriter(sheet, recipe);
   const { h, s, expanded } = writer;
-  const { scope, field, chemicalPotential } = setting;
-  const { rowStart, columns } = sheet;
+  const { field, chemicalPotential } = setting;
+  const { rowStart } = sheet;
   const angleOf = field.some((component) => component !== 0) ? peierlsPhase(field, gauges) : undefined;
-  const bond = new Float64Array(BOND_NAMES.length);
 
-  function write({ term: index, backward, hops, scalars }: Selection): void {
-    const term = recipe.terms[index];
-    const block = backward && term.block ? adjoint(term.block) : (term.block ?? ONE);
-    const [real, imaginary, holds] = scalars.map((scalar, i): ((at: number) => number) => {
-      if (typeof scalar === 'number') return () => scalar;
-      if (typeof scalar !== 'string') return (at) => scalar[originIndex][at];
-      const formula = scope.field(scalar, BOND_NAMES, `${term.place}.${SCALAR_PLACES[i]}`);
-      return () => formula(bond);
-    });
-    const constant = scalars.every((scalar) => typeof scalar === 'number');
+  function write(selection: Selection): void {
+    const { backward, hops } = selection;
+    const term = recipe.terms[selection.term];
     const data = term.part === 'overlaps' ? (s as Float64Array) : h;
-    const scalar = !expanded.starts && !term.block;
+    const values = valuesOf(sheet, selection, term, origin, originIndex, setting, angleOf);
+    if (!expanded.starts && !term.block) {
+      scatter(data, hops, values);
+      return;
+    }
+    const block = backward && term.block ? adjoint(term.block) : (term.block ?? ONE);
     for (let at = 0, row = 0; at < hops.length; at++) {
-      const hop = hops[at];
-      while (rowStart[row + 1] <= hop) row++;
-      if (!constant || angleOf) describeHop(sheet, row, columns[hop], backward, origin, bond);
-      // Every site draws, so that a condition does not move the disorder of the others.
-      const factor = term.part === 'disorder' ? setting.draw() : 1;
-      if (!constant && holds(at) === 0) continue;
-      let re = factor * (constant ? (scalars[0] as number) : real(at));
-      let im = factor * (constant ? (scalars[1] as number) : imaginary(at));
-      if (constant && scalars[2] === 0) continue;
-      const angle = angleOf ? angleOf(bond) : 0;
-      if (angle !== 0) {
-        const turned = re * Math.cos(angle) - im * Math.sin(angle);
-        im = re * Math.sin(angle) + im * Math.cos(angle);
-        re = turned;
-      }
-      if (backward) im = -im;
-      if (scalar) {
-        data[2 * hop] += re;
-        data[2 * hop + 1] += im;
-      } else writer.add(data, term, block, backward, row, hop, re, im);
+      while (rowStart[row + 1] <= hops[at]) row++;
+      const [re, im] = values.length === 2 ? values : [values[2 * at], values[2 * at + 1]];
+      if (re === 0 && im === 0) continue;
+      writer.add(data, term, block, backward, row, hops[at], re, im);
       if (data === s && chemicalPotential !== 0)
-        writer.add(h, term, block, backward, row, hop, -chemicalPotential * re, -chemicalPotential * im);
+        writer.add(h, term, block, backward, row, hops[at], -chemicalPotential * re, -chemicalPotential * im);
     }
   }
 
   for (const selection of sheet.selections) write(selection);
-  if (sheet.rows === sheet.cols && sheet.shift.every((step) => step === 0) && (s || chemicalPotential !== 0)) {
-    for (let row = 0; row < sheet.rows.count; row++) {
-      const hop = columns.indexOf(row, rowStart[row]);
-      if (s) writer.add(s, IDENTITY_TERM, ONE, false, row, hop, 1, 0);
-      writer.add(h, IDENTITY_TERM, ONE, false, row, hop, -chemicalPotential, 0);
-    }
+  for (const [row, hop] of s || chemicalPotential !== 0 ? diagonalHops(sheet).entries() : []) {
+    if (s) writer.add(s, IDENTITY_TERM, ONE, false, row, hop, 1, 0);
+    writer.add(h, IDENTITY_TERM, ONE, false, row, hop, -chemicalPotential, 0);
   }
   return { h: { ...expanded.pattern, data: h }, s: s && { ...expanded.pattern, data: s } };
 }

@@ -64,22 +64,25 @@ function slopeOf(period: Vector3, { lattice, oblique }: AttachContext): Vector3 
   return scaled(normal, 1 / dot(normal, period));
 }
 
+interface Course {
+  period: Vector3;
+  slope: Vector3;
+  /** The height of the device's outermost site. */
+  highest: number;
+  /** Points this close are one. */
+  tolerance: number;
+}
+
 /** One site on each line that the lead continues, all within the last period. */
-function lastPeriod(
-  lead: LeadDescription,
-  owner: number,
-  period: Vector3,
-  tolerance: number,
-  context: AttachContext,
-): Site[] {
+function lastPeriod(lead: LeadDescription, owner: number, course: Course, context: AttachContext): Site[] {
+  const { period, slope, highest, tolerance } = course;
   const { grid, scope } = context;
   const { count, positions, kinds } = grid.sites;
-  const slope = slopeOf(period, context);
   const slack = tolerance * norm(slope);
   const heightOf = (i: number): number =>
     slope[0] * positions[3 * i] + slope[1] * positions[3 * i + 1] + slope[2] * positions[3 * i + 2];
   const where = lead.where === undefined ? undefined : scope.field(lead.where, POSITION_NAMES, 'where');
-  const floor = spanOf(grid.sites, slope)[1] - 1 + slack;
+  const floor = highest - 1 + slack;
   const chosen = new Set<number>();
   for (let i = 0; i < count; i++) if (where ? where(pointAt(positions, i)) !== 0 : heightOf(i) > floor) chosen.add(i);
   if (chosen.size === 0) refuse('no site of the device meets this condition', 'Check it against the shape', 'where');
@@ -101,7 +104,9 @@ export function attach(lead: LeadDescription, owner: number, context: AttachCont
   const period = periodOf(lead, context);
   // Files round their coordinates.
   const tolerance = lattice ? 1e-6 * reach : 2e-3 * Math.min(reach, norm(period));
-  const last = lastPeriod(lead, owner, period, tolerance, context);
+  const slope = slopeOf(period, context);
+  const [, highest] = spanOf(grid.sites, slope);
+  const last = lastPeriod(lead, owner, { period, slope, highest, tolerance }, context);
   const copies = (first: number, count: number): Site[] =>
     range(count, first).flatMap((n) => last.map((site) => ({ ...site, position: moved(site.position, period, n) })));
   const isVacant = ({ position }: Site): boolean => grid.at(position, tolerance) < 0;
@@ -113,13 +118,12 @@ export function attach(lead: LeadDescription, owner: number, context: AttachCont
     );
 
   const layer = new SiteGrid(siteSet(last), reach);
-  const [low, high] = spanOf(layer.sites, scaled(period, 1 / norm(period)));
   const periods =
-    range(Math.ceil((reach + high - low) / norm(period)), 1).findLast((n) =>
+    range(Math.ceil(reach * norm(slope)) + 1, 1).findLast((n) =>
       hasBonds(blockOf(layer.sites, layer, scaled(period, n), [], context)),
     ) ?? refuse('no hopping runs along this lead', 'Check its direction and width, and the terms that apply to it');
 
-  const beyond = Math.ceil((spanOf(grid.sites, period)[1] - spanOf(layer.sites, period)[0]) / dot(period, period));
+  const beyond = Math.ceil(highest - spanOf(layer.sites, slope)[0]);
   const blocked = copies(1, beyond).find((site) => !isVacant(site));
   if (blocked)
     refuse(
@@ -130,7 +134,7 @@ export function attach(lead: LeadDescription, owner: number, context: AttachCont
   // The device holds a whole cell, so that no hop jumps over it, and only the first cell touches the device.
   let extra = copies(1 - periods, periods - 1).some(isVacant) ? periods - 1 : 0;
   const touches = (n: number): boolean => hasBonds(blockOf(siteSet(copies(n, 1)), grid, ORIGIN, [], context));
-  const furthest = range(beyond + Math.ceil(reach / norm(period)), 1).findLast(touches) ?? 0;
+  const furthest = range(beyond + Math.ceil(reach * norm(slope)), 1).findLast(touches) ?? 0;
   extra = Math.max(extra, furthest - periods);
 
   const added = copies(1, extra);

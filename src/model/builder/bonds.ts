@@ -78,60 +78,107 @@ function coincidence(point: Vector3): GreenwaveError {
 
 type Hops = Pick<Selection, 'term' | 'backward' | 'hops'>;
 
-/** Only hops that some term holds enter the graph, and the diagonal of a set with itself. */
-function search(rows: SiteSet, grid: SiteGrid, shift: Vector3, { terms, reach }: BondContext): [Graph, Hops[]] {
-  const cols = grid.sites;
-  const own = rows === cols && shift.every((step) => step === 0);
-  const lists = terms.flatMap((term, index) =>
-    (term.directed || term.part === 'pairing' ? [false, true] : [false]).map((backward) => ({
-      term,
-      index,
-      backward,
-      count: 0,
-      hops: new Int32Array((term.longest > 0 ? 4 : 1) * rows.count),
-    })),
-  );
-  const rowStart = new Int32Array(rows.count + 1);
-  let columns = new Int32Array(5 * rows.count);
-  let stored = 0;
-  for (let row = 0; row < rows.count; row++) {
-    const x = rows.positions[3 * row] - shift[0];
-    const y = rows.positions[3 * row + 1] - shift[1];
-    const z = rows.positions[3 * row + 2] - shift[2];
-    const count = grid.near(x, y, z);
-    for (let k = 0; k < count; k++) {
-      const col = grid.found[k];
-      const dx = x - cols.positions[3 * col];
-      const dy = y - cols.positions[3 * col + 1];
-      const dz = z - cols.positions[3 * col + 2];
-      let held = own && row === col;
-      if (!held && dx * dx + dy * dy + dz * dz < 1e-10 * reach * reach) throw coincidence(pointAt(rows.positions, row));
-      const owner = Math.max(rows.owners[row], cols.owners[col]);
-      const to = rows.kinds[row];
-      const from = cols.kinds[col];
-      for (let i = 0; i < lists.length; i++) {
-        const list = lists[i];
-        if (
-          !(list.backward
-            ? joins(list.term, owner, from, to, -dx, -dy, -dz)
-            : joins(list.term, owner, to, from, dx, dy, dz))
-        )
-          continue;
-        if (list.count === list.hops.length) list.hops = doubled(list.hops);
-        list.hops[list.count++] = stored;
-        held = true;
-      }
-      if (!held) continue;
-      if (stored === columns.length) columns = doubled(columns);
-      columns[stored++] = col;
-    }
+/** All pairs within the grid's reach. */
+function pairsOf(rows: SiteSet, grid: SiteGrid, shift: Vector3): Graph {
+  const { positions, count } = rows;
+  const [sx, sy, sz] = shift;
+  const rowStart = new Int32Array(count + 1);
+  let columns = new Int32Array(7 * count + 64);
+  for (let row = 0, stored = 0; row < count; row++) {
+    const found = grid.near(positions[3 * row] - sx, positions[3 * row + 1] - sy, positions[3 * row + 2] - sz);
+    while (stored + found > columns.length) columns = doubled(columns);
+    const sites = grid.found;
+    for (let k = 0; k < found; k++) columns[stored++] = sites[k];
     rowStart[row + 1] = stored;
   }
-  const used = lists.filter(({ count }) => count > 0);
-  return [
-    { rows, cols, shift, rowStart, columns: columns.subarray(0, stored) },
-    used.map(({ index, backward, hops, count }) => ({ term: index, backward, hops: hops.subarray(0, count) })),
-  ];
+  return { rows, cols: grid.sites, shift, rowStart, columns: columns.subarray(0, rowStart[count]) };
+}
+
+function isOwn({ rows, cols, shift }: Graph): boolean {
+  return rows === cols && shift.every((step) => step === 0);
+}
+
+/** The place of each site's hop to itself. */
+export function diagonalHops(graph: Graph): Int32Array {
+  const { rowStart, columns } = graph;
+  const hops = new Int32Array(isOwn(graph) ? graph.rows.count : 0);
+  for (let row = 0; row < hops.length; row++) {
+    let hop = rowStart[row];
+    while (columns[hop] !== row) hop++;
+    hops[row] = hop;
+  }
+  return hops;
+}
+
+/** The hops between different sites that a term holds, or whose opposite it holds. */
+function bondHops(graph: Graph, term: CheckedTerm, backward: boolean): Int32Array {
+  const {
+    rows,
+    cols,
+    rowStart,
+    columns,
+    shift: [sx, sy, sz],
+  } = graph;
+  const [to, from] = [rows.positions, cols.positions];
+  const [least, most] = [term.shortest ** 2, term.longest ** 2];
+  const picky = term.from >= 0 || term.within !== undefined || term.steps !== undefined;
+  const own = isOwn(graph);
+  const hops = new Int32Array(columns.length);
+  let count = 0;
+  for (let row = 0; row < rows.count; row++) {
+    for (let hop = rowStart[row], end = rowStart[row + 1]; hop < end; hop++) {
+      const col = columns[hop];
+      const dx = to[3 * row] - sx - from[3 * col];
+      const dy = to[3 * row + 1] - sy - from[3 * col + 1];
+      const dz = to[3 * row + 2] - sz - from[3 * col + 2];
+      const square = dx * dx + dy * dy + dz * dz;
+      if (square < 1e-10 * most && !(own && row === col)) throw coincidence(pointAt(to, row));
+      if (square < least || square > most) continue;
+      if (picky) {
+        const owner = Math.max(rows.owners[row], cols.owners[col]);
+        const [end, start] = [rows.kinds[row], cols.kinds[col]];
+        if (!(backward ? joins(term, owner, start, end, -dx, -dy, -dz) : joins(term, owner, end, start, dx, dy, dz)))
+          continue;
+      }
+      hops[count++] = hop;
+    }
+  }
+  return hops.subarray(0, count);
+}
+
+/** Drops the hops that no list has, and renumbers the lists. */
+function pruned(graph: Graph, lists: Int32Array[]): Graph {
+  const { rowStart, columns } = graph;
+  const kept = new Uint8Array(columns.length);
+  for (const hops of lists) for (let i = 0; i < hops.length; i++) kept[hops[i]] = 1;
+  if (!kept.includes(0)) return graph;
+  const before = new Int32Array(columns.length + 1);
+  for (let hop = 0; hop < kept.length; hop++) before[hop + 1] = before[hop] + kept[hop];
+  for (const hops of lists) for (let i = 0; i < hops.length; i++) hops[i] = before[hops[i]];
+  return { ...graph, rowStart: rowStart.map((hop) => before[hop]), columns: columns.filter((_, hop) => kept[hop]) };
+}
+
+/** Only hops that some term holds stay in the graph, and the diagonal of a set with itself. */
+function search(rows: SiteSet, grid: SiteGrid, shift: Vector3, { terms }: BondContext): [Graph, Hops[]] {
+  const graph = pairsOf(rows, grid, shift);
+  const diagonal = diagonalHops(graph);
+  const onSites = (term: CheckedTerm): Int32Array => {
+    const hops = new Int32Array(diagonal.length);
+    let count = 0;
+    for (let i = 0; i < hops.length; i++)
+      if (joins(term, rows.owners[i], rows.kinds[i], rows.kinds[i], 0, 0, 0)) hops[count++] = diagonal[i];
+    return hops.subarray(0, count);
+  };
+  const lists = terms
+    .flatMap((term, index) =>
+      (term.directed || term.part === 'pairing' ? [false, true] : [false]).map((backward) => ({
+        term: index,
+        backward,
+        hops: term.longest > 0 ? bondHops(graph, term, backward) : onSites(term),
+      })),
+    )
+    .filter(({ hops }) => hops.length > 0);
+  return [pruned(graph, [diagonal, ...lists.map(({ hops }) => hops)]), lists];
 }
 
 /** Functions cannot travel to workers, so their values do. */

@@ -13,12 +13,15 @@ import { BOND_NAMES, MODEL_FIELDS, type ModelDescription, type Region } from './
 import { dualsOf, type Lattice, largestAxis, snapped, toBasis, toLattice, UNIT_VECTORS } from './lattice.js';
 import { type LeadBlocks, type Model, modelFamily } from './model-family.js';
 import { sitesOf } from './shape.js';
-import { SiteGrid, type SiteSet, siteSet, spanOf } from './site-set.js';
+import { SiteGrid, siteSet } from './site-set.js';
 import { termsOf } from './terms.js';
 
 const LENGTH_UNITS = { nm: { metres: 1e-9, symbol: 'nm' }, angstrom: { metres: 1e-10, symbol: 'Å' } };
 /** Cells of a lead in which its terms must be the same. A prime keeps a longer period from passing. */
 const TESTED_CELLS = [0, 1, 997];
+
+/** Bounds the memory of the cells of a lead that are drawn. */
+const STUB_NUMBERS = 150_000;
 
 function refuse(reason: string, place: string, remedy: string): never {
   throw new GreenwaveError('BAD_ARGUMENT', reason, { place, remedy });
@@ -82,31 +85,38 @@ function leadBlocks({ cell, step }: Attachment, device: SiteGrid, context: BondC
 }
 
 /** Seen along the axis in which the system is thinnest. */
-function drawingOf(device: SiteSet, leads: Attachment[], reach: number, unit: string | undefined): Drawing {
-  const sizes = UNIT_VECTORS.map((axis, i) => {
-    const [low, high] = spanOf(device, axis);
-    return high - low + Math.max(...leads.map(({ step }) => Math.abs(step[i])));
-  });
+function drawingOf(
+  { sites: device, spans }: SiteGrid,
+  leads: Attachment[],
+  reach: number,
+  unit: string | undefined,
+): Drawing {
+  const sizes = spans.map(([low, high], i) => high - low + Math.max(...leads.map(({ step }) => Math.abs(step[i]))));
   const hidden = sizes.lastIndexOf(Math.min(...sizes));
   const axes = [...range(3).filter((axis) => axis !== hidden), hidden];
   const turned = (points: Float64Array): Float64Array =>
     hidden === 2 ? points : points.map((_, at) => points[at - (at % 3) + axes[at % 3]]);
   const stubs = leads.map(({ cell: { positions }, step }) => {
-    const cells = Math.max(2, Math.round(Math.max(...sizes) / 12 / norm(step)));
-    const stub = new Float64Array(cells * positions.length);
-    return turned(
-      stub.map((_, at) => positions[at % positions.length] + Math.floor(at / positions.length) * step[at % 3]),
+    const cells = Math.max(
+      2,
+      Math.round(Math.min(Math.max(...sizes) / 12 / norm(step), STUB_NUMBERS / positions.length)),
     );
+    const stub = new Float64Array(cells * positions.length);
+    for (let cell = 0, at = 0; cell < cells; cell++)
+      for (let i = 0; i < positions.length; i++) stub[at++] = positions[i] + cell * step[i % 3];
+    return turned(stub);
   });
   return { labels: ['xyz'[axes[0]], 'xyz'[axes[1]]], unit, points: turned(device.positions), leads: stubs, reach };
 }
 
 function compile(description: ModelDescription): Model {
-  const { units = {}, spin = false, chemicalPotential } = description;
+  const { units = {}, spin = false, spinDegeneracy = 1, chemicalPotential } = description;
   requireFields(units, ['energy', 'length'], 'units');
   if (units.energy !== undefined) requireChoice(units.energy, ['eV', 'meV'], 'units.energy');
   if (units.length !== undefined) requireChoice(units.length, Object.keys(LENGTH_UNITS), 'units.length');
   if (typeof spin !== 'boolean') refuse('expected true or false', 'spin', 'A Pauli matrix belongs in a term');
+  if (spinDegeneracy !== 1 && (spinDegeneracy !== 2 || spin))
+    refuse(`${spinDegeneracy} does not fit this model`, 'spinDegeneracy', 'Give 1, or 2 where "spin" is not set');
   const holes = description.pairing !== undefined;
   if (chemicalPotential !== undefined && !holes)
     refuse('only a model with "pairing" has one of its own', 'chemicalPotential', 'Give it to the calculation instead');
@@ -171,8 +181,9 @@ function compile(description: ModelDescription): Model {
       spins,
       holes,
     },
-    drawing: drawingOf(sites, attached, reach, units.length && LENGTH_UNITS[units.length].symbol),
+    drawing: drawingOf(grid, attached, reach, units.length && LENGTH_UNITS[units.length].symbol),
     energyUnit: units.energy,
+    spinDegeneracy,
     parameters,
     fixedParameters: Object.keys(parameters).filter((name) => scope.used.has(name)),
     seed: disordered ? requireInteger(description.seed ?? 1, 'seed') : undefined,

@@ -101,6 +101,8 @@ export interface ModelDescription {
   orbitals?: number | Readonly<Record<string, number>>;
   /** Gives each orbital two spins. */
   spin?: boolean;
+  /** 2 counts both spins in currents and occupations, where the matrices hold one. Default: 1. */
+  spinDegeneracy?: 1 | 2;
   onsite?: Terms<SiteTerm>;
   hoppings: Terms<BondTerm>;
   overlaps?: Terms<BondTerm>;
@@ -117,6 +119,7 @@ export interface ModelDescription {
   leads: readonly LeadDescription[];
   /** Names for formulas, with their default values. */
   parameters?: ParameterValues;
+  /** For the axes of plots, and for tesla, kelvin and amperes. */
   units?: { energy?: 'eV' | 'meV'; length?: 'nm' | 'angstrom' };
 }
 
@@ -128,6 +131,7 @@ export const MODEL_FIELDS = [
   'periodic',
   'orbitals',
   'spin',
+  'spinDegeneracy',
   'onsite',
   'hoppings',
   'overlaps',

@@ -3,6 +3,7 @@ import { GreenwaveError, hasCode } from '../../errors.js';
 import { maxAbs } from '../../linalg/matrix.js';
 import { forEachEntry, locate, type SparseMatrix, sparseAdd, sparseAdjoint } from '../../linalg/sparse.js';
 import { scrambled, seededUniform } from '../../numerics/random.js';
+import { toCell } from '../cell.js';
 import type { FamilyKind, FamilyTraits } from '../family.js';
 import { type Constant, Scope } from '../scalar.js';
 import { chargesOf, type SiteTable, siteOfOrbitals } from '../sites.js';
@@ -89,6 +90,16 @@ function requireAntisymmetric(h: SparseMatrix, sites: SiteTable): void {
   });
 }
 
+/** Skips the tests of the device, which would take as long as its assembly. */
+function orthonormalSystem(h: SparseMatrix, inputs: LeadInput[]): OpenSystem {
+  const leads = inputs.map((lead, i) => ({
+    cell: toCell(lead, `system.leads[${i}]`),
+    coupling: lead.coupling as SparseMatrix,
+    broadening: 0,
+  }));
+  return { h, broadening: 0, leads };
+}
+
 export const modelFamily: FamilyKind<Model> =
   (model) =>
   ({ parameters, seed = model.seed ?? 1, k = ORIGIN }): OpenSystem => {
@@ -106,8 +117,7 @@ export const modelFamily: FamilyKind<Model> =
     if (model.sites.holes && model.sites.spins === 2 && k.every((part) => part === 0))
       requireAntisymmetric(h, model.sites);
     try {
-      const system = toOpenSystem({ device: { size: h.rows, h: model.hermitian ? [] : h, s }, leads });
-      return model.hermitian ? { ...system, h } : system;
+      return model.hermitian && !s ? orthonormalSystem(h, leads) : toOpenSystem({ device: { h, s }, leads });
     } catch (error) {
       if (!hasCode(error, 'NOT_HERMITIAN')) throw error;
       throw new GreenwaveError(error.code, error.reason, {

@@ -53,9 +53,30 @@ export function describePoint(point: ArrayLike<number>): string {
   return `(${Array.from(point, (value) => Number(value.toPrecision(7))).join(', ')})`;
 }
 
+function boxesOf(positions: Float64Array, corner: Float64Array, shape: Int32Array, scale: number): Int32Array {
+  const boxes = new Int32Array(positions.length / 3);
+  for (let i = 0; i < boxes.length; i++) {
+    const x = ((positions[3 * i] - corner[0]) * scale) | 0;
+    const y = ((positions[3 * i + 1] - corner[1]) * scale) | 0;
+    boxes[i] = (x * shape[1] + y) * shape[2] + (((positions[3 * i + 2] - corner[2]) * scale) | 0);
+  }
+  return boxes;
+}
+
+/** A stable counting sort. Afterwards the items of a key lie from start[key] up to start[key + 1]. */
+function sortedByKey(keys: Int32Array, start: Int32Array): Int32Array {
+  const order = new Int32Array(keys.length);
+  for (let i = 0; i < keys.length; i++) start[keys[i] + 2]++;
+  for (let key = 2; key < start.length; key++) start[key] += start[key - 1];
+  for (let i = 0; i < keys.length; i++) order[start[keys[i] + 1]++] = i;
+  return order;
+}
+
 /** Sorts sites into boxes as wide as `reach`, so that a search looks into few. */
 export class SiteGrid {
   readonly sites: SiteSet;
+  /** The least and largest of each coordinate. */
+  readonly spans: [number, number][];
   /** Holds the answer of `near`. */
   found = new Int32Array(64);
   readonly #reach: number;
@@ -71,22 +92,14 @@ export class SiteGrid {
     // The margin keeps lattice sites off the walls of the boxes.
     const corner = Float64Array.from(spans, ([low]) => low - 0.37 * reach);
     const shapeFor = (width: number): number[] =>
-      spans.map(([, high], i) => Math.floor((high - corner[i]) / width) + 1);
+      spans.map(([, high], i) => Math.floor((high - corner[i]) * (1 / width)) + 1);
     let width = reach;
     while (shapeFor(width).reduce((a, b) => a * b) > 8 * count + 64) width *= 1.3;
     const shape = Int32Array.from(shapeFor(width));
-    const strides: Vector3 = [shape[1] * shape[2], shape[2], 1];
-    const boxes = new Int32Array(count);
-    const start = new Int32Array(shape[0] * strides[0] + 2);
-    for (let i = 0; i < count; i++) {
-      for (let axis = 0; axis < 3; axis++)
-        boxes[i] += strides[axis] * Math.floor((positions[3 * i + axis] - corner[axis]) / width);
-      start[boxes[i] + 2]++;
-    }
-    for (let box = 2; box < start.length; box++) start[box] += start[box - 1];
-    this.#members = new Int32Array(count);
-    for (let i = 0; i < count; i++) this.#members[start[boxes[i] + 1]++] = i;
+    const start = new Int32Array(shape[0] * shape[1] * shape[2] + 2);
+    this.#members = sortedByKey(boxesOf(positions, corner, shape, 1 / width), start);
     this.sites = sites;
+    this.spans = spans;
     this.#reach = reach;
     this.#corner = corner;
     this.#shape = shape;

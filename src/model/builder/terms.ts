@@ -204,7 +204,7 @@ export function termsOf(description: ModelDescription, context: TermContext): Ch
   );
 }
 
-/** Whether the term holds a hop by (dx, dy, dz) between two kinds of site. A bond of a lead's site is the lead's. */
+/** Whether the term holds a hop of the right length between two kinds of site. A bond of a lead's site is the lead's. */
 export function joins(
   term: CheckedTerm,
   owner: number,
@@ -214,8 +214,6 @@ export function joins(
   dy: number,
   dz: number,
 ): boolean {
-  const square = dx * dx + dy * dy + dz * dz;
-  if (square < term.shortest * term.shortest || square > term.longest * term.longest) return false;
   if (term.from >= 0 && (term.from !== from || term.to !== to)) return false;
   const { within, steps } = term;
   if (
@@ -223,5 +221,9 @@ export function joins(
     (within === 'leads' ? owner === DEVICE : owner !== (within === 'device' ? DEVICE : within))
   )
     return false;
-  return !steps || steps.some((step) => Math.hypot(step[0] - dx, step[1] - dy, step[2] - dz) < SLACK * term.longest);
+  return !steps || isAmong(steps, [dx, dy, dz], SLACK * term.longest);
+}
+
+function isAmong(steps: Vector3[], hop: Vector3, tolerance: number): boolean {
+  return steps.some((step) => norm(moved(step, hop, -1)) < tolerance);
 }
