@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import { deviceForm, fileForm } from './junction-system.js';
 import { matrixForm } from './matrix-system.js';
+import { modelForm, ribbonForm } from './model-system.js';
 import type { LoadedSystem, SystemForm } from './system-form.js';
 import type { JobContext } from './task.js';
 
 /** No object may fit two forms. Where it fits none, the nearest one words the error. */
-const FORMS: SystemForm[] = [matrixForm, fileForm, deviceForm];
+const FORMS: SystemForm[] = [matrixForm, fileForm, deviceForm, modelForm, ribbonForm];
 
 /** The `system` of a transport job. It parses to the function that loads it. */
 export const systemForms = z.union(

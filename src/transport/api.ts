@@ -7,6 +7,7 @@ import type { SystemInput } from '../model/system.js';
 import { requireFields, requireNumber } from '../options.js';
 import { type Axis, axisPoints } from '../scan/points.js';
 import { collect, SCAN_FIELDS, type ScanOptions } from '../scan/scan.js';
+import { OUTPUT_SETTINGS, type OutputSettings } from './output.js';
 import type { Output } from './outputs.js';
 import type { SolverSettings } from './scatterer.js';
 import { SWEEP_FIELDS, type SweepOptions, scanSweep, sweepOf } from './sweep.js';
@@ -14,7 +15,7 @@ import type { FailedEnergy, TransmissionResult } from './tally.js';
 import { checkProblem, FamilySolver, type TransmissionProblem } from './transmission.js';
 import { checkVariant } from './variant.js';
 
-export interface TransportOptions extends SolverSettings, BackendOptions {
+export interface TransportOptions extends SolverSettings, OutputSettings, BackendOptions {
   system: SystemInput | Family;
   /** What to add to each result. */
   outputs?: readonly Output[];
@@ -31,10 +32,13 @@ export interface PreparedTransport {
   dispose(): void;
 }
 
-const TRANSPORT_FIELDS = ['system', 'outputs', 'leadMethod', 'solver'];
+const TRANSPORT_FIELDS = ['system', 'outputs', 'leadMethod', 'solver', ...OUTPUT_SETTINGS];
 
-function problemOf({ system, outputs = [], leadMethod, solver, backend }: TransportOptions): TransmissionProblem {
-  return withBackend(backend, () => checkProblem({ family: toFamily(system), outputs, leadMethod, solver }));
+function problemOf(options: TransportOptions): TransmissionProblem {
+  const { system, outputs = [], leadMethod, solver, green, probes, eigenchannels, backend } = options;
+  return withBackend(backend, () =>
+    checkProblem({ family: toFamily(system), outputs, leadMethod, solver, green, probes, eigenchannels }),
+  );
 }
 
 /** Prepares a system once, to solve energies one at a time on the calling thread. */

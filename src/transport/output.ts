@@ -1,10 +1,35 @@
 // The contract of an entry of `outputs`. Each member is one file in outputs/, and is listed in outputs.ts.
-import { unless } from '../errors.js';
+import { GreenwaveError, unless } from '../errors.js';
+import type { FamilyTraits } from '../model/family.js';
 import type { OpenSystem } from '../model/system.js';
+import { requireInteger } from '../options.js';
 import type { Scatterer, Solved } from './scatterer.js';
+
+/** Options that single outputs read. */
+export interface OutputSettings {
+  /** For `green`: the orbitals of the block. Default of `columns`: the rows. */
+  green?: { rows: readonly number[]; columns?: readonly number[] };
+  /** For `resistances`: the leads where the current enters and leaves, and those whose voltages are subtracted. */
+  probes?: readonly { current: readonly [number, number]; voltage: readonly [number, number] }[];
+  /** For `eigenchannels`. Default: the 4 most open, from lead 0 to lead 1. */
+  eigenchannels?: { from?: number; to?: number; count?: number };
+}
+
+export const OUTPUT_SETTINGS = ['green', 'probes', 'eigenchannels'] as const satisfies (keyof OutputSettings)[];
+
+export interface OutputContext extends OutputSettings {
+  family: FamilyTraits;
+}
+
+export interface OutputColumn<Value> {
+  name: string;
+  value(value: Value): number | undefined;
+  detail?: boolean;
+}
 
 /** One solved point. Read `solved` afresh after `limit`, which may replace it. */
 export interface Observation {
+  context: OutputContext;
   scatterer: Scatterer;
   system: OpenSystem;
   energy: number;
@@ -20,9 +45,15 @@ export interface OutputKind<Value> {
   averaged?: boolean;
   /** With time reversal and two leads it is the same at k and -k. */
   evenInK?: boolean;
+  /** It is the same for every variant. */
+  constant?: boolean;
+  /** The option that it reads. */
+  setting?: keyof OutputSettings;
+  /** Throws where it could not be computed at any point. */
+  check?(context: OutputContext, system: OpenSystem): void;
   compute(observation: Observation): Value;
   /** For tables and CSV, given the number of leads. */
-  columns?(leads: number): { name: string; value(value: Value): number | undefined; detail?: boolean }[];
+  columns?(leads: number, context: OutputContext): OutputColumn<Value>[];
 }
 
 /**
@@ -48,4 +79,16 @@ export function limit(observation: Observation, measure: (solved: Solved) => Flo
 export function deviceTotal({ interior }: OpenSystem, local: Float64Array): number {
   if (interior) return interior.reduce((sum, orbital) => sum + local[orbital], 0);
   return local.reduce((sum, value) => sum + value, 0);
+}
+
+export function unsupported(reason: string, remedy: string): never {
+  throw new GreenwaveError('UNSUPPORTED', reason, { remedy });
+}
+
+export function requireIndex(value: unknown, count: number, place: string): number {
+  if (requireInteger(value, place) < count) return value as number;
+  throw new GreenwaveError('INDEX_OUT_OF_RANGE', `${value} is out of range`, {
+    place,
+    remedy: `Give 0 to ${count - 1}`,
+  });
 }

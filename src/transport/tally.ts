@@ -37,6 +37,8 @@ export interface TallySettings {
 
 export class Tally {
   readonly #fields: (keyof Observables)[];
+  readonly #constantFields: Output[];
+  #constants: Partial<Observables> | undefined;
   readonly #averages: Average<Numbers>[];
   readonly #resolved: ResolvedPoint[] | undefined;
   readonly #solvers = new Set<string>();
@@ -47,6 +49,7 @@ export class Tally {
 
   constructor({ outputs, spins, resolved, variance }: TallySettings) {
     this.#fields = ['channels', 'transmission', ...outputs.filter((name) => OUTPUTS[name].averaged)];
+    this.#constantFields = outputs.filter((name) => OUTPUTS[name].constant);
     this.#averages = Array.from({ length: spins }, () => new Average(variance));
     this.#resolved = resolved ? [] : undefined;
   }
@@ -55,6 +58,7 @@ export class Tally {
     this.#resolved?.push(point);
     this.#error ??= point.error;
     if (point.error) return;
+    this.#constants ??= Object.fromEntries(this.#constantFields.map((name) => [name, point[name]]));
     const numbers = Object.fromEntries(this.#fields.map((name) => [name, point[name]]));
     this.#averages[point.spin ?? 0].add(numbers as Numbers, point.weight);
     this.#solvers.add(point.solver);
@@ -71,6 +75,7 @@ export class Tally {
     return {
       energy,
       ...((down ? { ...(combine(up, down, (a, b) => a + b) as object), spins: means } : means[0]) as Mean),
+      ...this.#constants,
       ...(this.#energyShift !== 0 && { energyShift: this.#energyShift }),
       unitarityDefect: this.#unitarityDefect,
       solver: [...this.#solvers].join(', '),

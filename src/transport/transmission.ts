@@ -1,12 +1,12 @@
 // The plain result of one energy and variant, and its evaluator for scans.
-import { type ErrorRecord, GreenwaveError, placed } from '../errors.js';
+import { at, type ErrorRecord, GreenwaveError, placed } from '../errors.js';
 import { LEAD_METHOD_NAMES } from '../leads/methods.js';
 import { type Family, membersOf } from '../model/families.js';
 import { describeVariant, type Variant } from '../model/family.js';
 import type { OpenSystem } from '../model/system.js';
 import { requireChoice } from '../options.js';
 import type { Evaluator, Prepared } from '../scan/evaluator.js';
-import type { Observation } from './output.js';
+import { type Observation, OUTPUT_SETTINGS, type OutputSettings } from './output.js';
 import { OUTPUT_NAMES, OUTPUTS, type Output, type OutputValues } from './outputs.js';
 import { Scatterer, type SolverSettings } from './scatterer.js';
 import { SOLVER_CHOICES } from './solvers.js';
@@ -40,7 +40,7 @@ export interface TransmissionPoint extends Variant {
   energy: number;
 }
 
-export interface TransmissionRequest extends SolverSettings {
+export interface TransmissionRequest extends SolverSettings, OutputSettings {
   family: Family;
   outputs: readonly Output[];
 }
@@ -83,7 +83,19 @@ export function checkProblem(request: TransmissionRequest, variant: Variant = {}
       remedy: 'Give every lead a broadening, or choose another method',
     });
   }
-  return { ...request, leads: system.leads.length, cost: transportCost(system) };
+  for (const name of names) at(`outputs, "${name}"`, () => OUTPUTS[name].check?.(request, system));
+  const idle = OUTPUT_SETTINGS.find(
+    (field) => request[field] && !names.some((name) => OUTPUTS[name].setting === field),
+  );
+  if (idle) {
+    throw new GreenwaveError('BAD_ARGUMENT', 'no output reads this', {
+      place: idle,
+      remedy: `Add "${OUTPUT_NAMES.find((name) => OUTPUTS[name].setting === idle)}" to the outputs`,
+    });
+  }
+  // Currents mean nothing without their bonds.
+  if (names.includes('currents') || names.includes('spinCurrents')) names.push('bonds');
+  return { ...request, outputs: [...new Set(names)], leads: system.leads.length, cost: transportCost(system) };
 }
 
 /** Holds one system of the family at a time. Between variants it keeps the ordering and every unchanged lead. */
@@ -116,7 +128,7 @@ export class FamilySolver implements Prepared<TransmissionPoint, PointResult> {
       const { scatterer, system } = this.select(point);
       const outputs = OUTPUT_NAMES.filter((name) => this.#problem.outputs.includes(name));
       const keep = outputs.some((name) => OUTPUTS[name].waves);
-      const observation = { scatterer, system, energy, solved: scatterer.solve(energy, keep) };
+      const observation = { context: this.#problem, scatterer, system, energy, solved: scatterer.solve(energy, keep) };
       const { channels, transmission, unitarityDefect, solver, fallbacks, energyShift } = observation.solved;
       const extras = Object.fromEntries(outputs.map((name) => [name, OUTPUTS[name].compute(observation)]));
       if (energyShift !== 0) extras.energyShift = energyShift;

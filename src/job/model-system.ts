@@ -1,0 +1,42 @@
+// A `system` that is built from a lattice, from atoms or from a surface. The builders check the details.
+import { z } from 'zod';
+import { at } from '../errors.js';
+import { readStructure } from '../io/structure-file.js';
+import { buildModel } from '../model/builder/build.js';
+import { MODEL_FIELDS, type ModelDescription } from '../model/builder/description.js';
+import { buildRibbon } from '../model/curved/build.js';
+import { RIBBON_FIELDS, type RibbonDescription } from '../model/curved/description.js';
+import { requireFields } from '../options.js';
+import { fields } from './schema.js';
+import { defineSystemForm } from './system-form.js';
+import type { JobContext } from './task.js';
+
+const loosely = (names: readonly string[]): z.ZodRawShape =>
+  Object.fromEntries(names.map((name) => [name, z.unknown().optional()]));
+const object = z.record(z.string(), z.unknown());
+
+/** { file } stands for the structure in that file. */
+function withFile(value: unknown, place: string, context: JobContext): unknown {
+  const { file } = Object(value);
+  if (typeof file !== 'string') return value;
+  requireFields(value, ['file'], place);
+  return at(place, () => readStructure(context.resolve(file)));
+}
+
+export const modelForm = defineSystemForm(
+  fields({
+    ...loosely(MODEL_FIELDS),
+    hoppings: z.union([z.number(), z.string(), object, z.array(z.unknown())], {
+      error: 'a value, a term or a list of terms',
+    }),
+    leads: z.array(z.unknown()).min(1),
+  }),
+  (system: Record<string, unknown>, context) => {
+    const [lattice, atoms] = ['lattice', 'atoms'].map((name) => withFile(system[name], `system.${name}`, context));
+    return { family: buildModel({ ...system, lattice, atoms } as ModelDescription) };
+  },
+);
+
+export const ribbonForm = defineSystemForm(fields({ ...loosely(RIBBON_FIELDS), surface: object }), (system) => ({
+  family: buildRibbon(system as unknown as RibbonDescription),
+}));
