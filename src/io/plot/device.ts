@@ -98,10 +98,12 @@ function arrowsOf({ sites: { x, y }, bonds = [], currents = [] }: DevicePlot, sp
     for (const [k, value] of [x[i], y[i], flows[0][i], flows[1][i], 1].entries()) sums[k] += value;
     squares.set(column * 4 * ARROWS + row, sums);
   }
-  const largest = extent(Array.from(squares.values(), ([, , u, v]) => Math.hypot(u, v)))[1];
+  const strengths = Float64Array.from(squares.values(), ([, , u, v]) => Math.hypot(u, v)).sort();
+  // A few vortices must not shrink all other arrows, so the strongest are cut to one length.
+  const largest = Math.max(strengths[Math.floor(0.95 * strengths.length)], strengths[strengths.length - 1] / 4);
   return [...squares.values()].flatMap(([sumX, sumY, flowX, flowY, count]) => {
-    if (!(Math.hypot(flowX, flowY) > 0.04 * largest)) return [];
-    const [u, v] = [flowX, flowY].map((flow) => (0.47 * step * flow) / largest);
+    if (!(Math.hypot(flowX, flowY) > 0.08 * largest)) return [];
+    const [u, v] = [flowX, flowY].map((flow) => (0.47 * step * flow) / Math.max(largest, Math.hypot(flowX, flowY)));
     const at = (along: number, across: number): number[] => [
       sumX / count + along * u - across * v,
       sumY / count + along * v + across * u,
@@ -139,7 +141,12 @@ export function deviceSpec(plot: DevicePlot): Spec {
   else if (!fine) layer.push(...rasterLayers(...binned(sites, color.values, spacing), color));
   else {
     const values = merged(sites, color.values, spacing);
-    const encoding = { color: colorScale(color, extent(values.map(({ value }) => value as number))) };
+    const encoding = {
+      color: colorScale(
+        color,
+        Float64Array.from(values, ({ value }) => value as number),
+      ),
+    };
     layer.push({ data: { values }, mark: dot, encoding });
   }
   if (currents) {

@@ -58,15 +58,25 @@ export function position(field: string, quantity: Quantity, range: [number, numb
   };
 }
 
-/** Values of both signs get a scale that is white at zero. */
-export function colorScale(quantity: Quantity, range: [number, number]): Spec {
-  const [low, high] = visibleRange(range);
+/** Values of both signs get a scale that is white at zero. Where a few peaks would leave the rest dark, it follows the root. */
+export function colorScale(quantity: Quantity, values: Float64Array): Spec {
+  const [low, high] = visibleRange(extent(values));
   const size = Math.max(-low, high);
   const signed = low < -1e-6 * size && high > 1e-6 * size;
+  const fromZero = !signed && high > 0 && low < high / 10;
+  const peaked = fromZero && values.filter((value) => value > high / 4).length < values.filter(isPresent).length / 20;
   return {
     field: 'value',
     type: 'quantitative',
-    scale: signed ? { domain: [-size, size], scheme: 'blueorange' } : { domain: [low, high], scheme: 'viridis' },
-    legend: { title: titleOf(quantity), titleOrient: 'right', gradientLength: 160, ...numberFormat([low, high]) },
+    scale: signed
+      ? { domain: [-size, size], scheme: 'blueorange' }
+      : { type: peaked ? 'sqrt' : 'linear', domain: [fromZero ? 0 : low, high], scheme: 'viridis' },
+    legend: {
+      title: titleOf(quantity),
+      orient: 'bottom',
+      gradientLength: 320,
+      tickCount: 5,
+      ...numberFormat([low, high]),
+    },
   };
 }

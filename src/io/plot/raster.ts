@@ -2,7 +2,7 @@
 import { zlibSync } from 'fflate';
 import { scheme } from 'vega';
 import type { Quantity } from './description.js';
-import { colorScale, extent, type Spec } from './frame.js';
+import { colorScale, type Spec } from './frame.js';
 
 /** Row by row from the top. NaN is transparent. */
 export interface Raster {
@@ -79,12 +79,14 @@ export function silhouetteLayer(raster: Raster, box: Box, color: number[]): Spec
 
 /** The picture and its colour bar. */
 export function rasterLayers(raster: Raster, box: Box, quantity: Quantity): Spec[] {
-  const color = colorScale(quantity, extent(raster.values));
-  const { domain, scheme: name } = color.scale as { domain: [number, number]; scheme: string };
+  const color = colorScale(quantity, raster.values);
+  const { domain, scheme: name, type } = color.scale as { domain: [number, number]; scheme: string; type?: string };
+  const fractionOf = (value: number): number =>
+    Math.max(0, (value - domain[0]) / (domain[1] - domain[0])) ** (type === 'sqrt' ? 0.5 : 1);
   const shade = scheme(name) as (fraction: number) => string;
   const palette = Array.from({ length: SHADES }, (_, i) => shade(i / (SHADES - 1)).match(/\d+/g) ?? []);
   const indices = Uint8Array.from(raster.values, (value) =>
-    Number.isNaN(value) ? 0 : 1 + Math.round(((SHADES - 1) * (value - domain[0])) / (domain[1] - domain[0])),
+    Number.isNaN(value) ? 0 : 1 + Math.round((SHADES - 1) * fractionOf(value)),
   );
   return [
     pictureLayer(pngOf(raster, indices, palette.flat().map(Number)), box),

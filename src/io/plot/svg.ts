@@ -14,7 +14,7 @@ const CONFIG = {
   mark: { invalid: 'break-paths-filter-domains' },
   view: { stroke: '#888' },
   axis: { labelFontSize: 11, titleFontSize: 13, titleFontWeight: 'normal', grid: false },
-  legend: { labelFontSize: 11, titleFontSize: 13, titleFontWeight: 'normal', titleLimit: 340 },
+  legend: { labelFontSize: 11, titleFontSize: 13, titleFontWeight: 'normal', titleLimit: 0 },
 };
 
 const refuse = (): Promise<never> => Promise.reject(new Error('a plot loads nothing'));
