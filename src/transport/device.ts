@@ -11,11 +11,16 @@ export interface Pencil {
   s: SparseMatrix;
 }
 
+export interface Coupling extends Pencil {
+  /** η, where it is not the lead's own. */
+  broadening?: number;
+}
+
 export interface Device extends Pencil {
   layout: Layout;
   orthonormal: boolean;
   /** For each lead, the rows of its coupling that are in use. */
-  couplings: Pencil[];
+  couplings: Coupling[];
 }
 
 function aligned(h: SparseMatrix, s: SparseMatrix | undefined): Pencil {
@@ -51,9 +56,10 @@ export function deviceOf({ h, s, leads }: OpenSystem): Device {
   const contacts = Int32Array.from(new Set(touched.flat())).sort();
   const places = new Map(Array.from(contacts, (orbital, place) => [orbital, place]));
   const leadRows = touched.map((orbitals) => Int32Array.from(orbitals, (orbital) => places.get(orbital) as number));
-  const couplings = leads.map(({ coupling, couplingOverlap }, index) =>
-    aligned(sparseRows(coupling, touched[index]), couplingOverlap && sparseRows(couplingOverlap, touched[index])),
-  );
+  const couplings = leads.map(({ coupling, couplingOverlap, couplingBroadening }, index) => ({
+    ...aligned(sparseRows(coupling, touched[index]), couplingOverlap && sparseRows(couplingOverlap, touched[index])),
+    broadening: couplingBroadening,
+  }));
   const { rows, cols, rowStart, columns } = pencil.h;
   return {
     ...pencil,

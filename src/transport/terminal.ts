@@ -22,7 +22,7 @@ import {
 } from '../linalg/matrix.js';
 import { type SparseMatrix, sparseTimes, timesSparseAdjoint, toDense } from '../linalg/sparse.js';
 import type { Cell } from '../model/cell.js';
-import { evaluate, type Pencil } from './device.js';
+import { type Coupling, evaluate } from './device.js';
 
 /** With ψ = A⁻¹ source on the terminal's rows, the scattering matrix is direct + sink ψ. */
 export interface Terminal {
@@ -100,9 +100,10 @@ function byGamma(surface: Surface, link: Link): Terminal {
   return { block, unknowns: 0, source, sink: scale(adjoint(source), [0, -1]), direct, signs };
 }
 
-export function terminalOf(cell: Cell, coupling: Pencil, z: Complex, solution: LeadSolution): Terminal {
-  const inward = evaluate(coupling, z);
-  const link = { inward, outward: z[1] === 0 ? inward : evaluate(coupling, conj(z)) };
+export function terminalOf(cell: Cell, coupling: Coupling, z: Complex, solution: LeadSolution): Terminal {
+  const across: Complex = [z[0], coupling.broadening ?? z[1]];
+  const inward = evaluate(coupling, across);
+  const link = { inward, outward: across[1] === 0 ? inward : evaluate(coupling, conj(across)) };
   const surface = solution.surface();
   if (z[1] === 0)
     return surface && surface.growth < MAX_GROWTH ? byModes(surface, link) : bordered(cell, z, solution, link);
