@@ -4,6 +4,7 @@ import { type Hamiltonian, requireHermitian } from '../../model/hamiltonian.js';
 import type { Vector3 } from '../../model/structure.js';
 import { Cursor, openCursor } from '../cursor.js';
 import { beside, type Files, missingFile, stemOf } from '../files.js';
+import { toNumber, wordsOf } from '../numbers.js';
 import { parseCentres } from './centres.js';
 import { parseHr, type WannierTerms } from './hr.js';
 import { parseTb, parseTbCell, type TightBinding } from './tb.js';
@@ -95,11 +96,12 @@ function assemble(
   };
 }
 
-/** The second line that is not blank, or the first below a blank title, has one number in _hr.dat and three in _tb.dat. */
+/** Below its title, _hr.dat has one number and _tb.dat has three. */
 function isTb(cursor: Cursor): boolean {
   return cursor.peek(() => {
     cursor.title();
-    return /^\s*(?:[+-]?[\d.]\S*\s+){2}[+-]?[\d.]/.test(cursor.filled('its data'));
+    const words = wordsOf(cursor.filled('its data'));
+    return words.length > 2 && !words.slice(0, 3).map(toNumber).some(Number.isNaN);
   });
 }
 
