@@ -366,3 +366,30 @@ for (const [system, job, message] of [
     await t.throwsAsync(cut(t, system, job), { message });
   });
 }
+
+test('the current of a polarised sheet is in amperes, averaged over k and summed over spin', async (t) => {
+  const [bias, temperature] = [0.2, 300];
+  const job = {
+    task: 'current',
+    bias,
+    temperature,
+    kpoints: { mesh: [1, 3, 1], shift: [0, 0.25, 0] },
+    tolerance: 1e-7,
+  };
+  const fermi = (energy) => 1 / (1 + Math.exp(energy / (8.617333262e-5 * temperature)));
+  // At k = 1/12 a band ends at 0.27 eV, so the midpoint rule needs fine steps.
+  const step = 1e-5;
+  const amperes = (strength) => {
+    const window = range(160000).map((i) => (i - 79999.5) * step);
+    const mean = (energy) => sum([0.25, 1.25, 2.25].map((i) => throughRow(i / 3, strength, energy))) / 3;
+    return (
+      3.874045865e-5 *
+      step *
+      sum(window.map((energy) => mean(energy) * (fermi(energy - bias / 2) - fermi(energy + bias / 2))))
+    );
+  };
+  const [up, down] = [0.5, 2].map(amperes);
+  const current = async (...strengths) =>
+    (await join(t, { length: 5, width: 1, onsite: row(...strengths) }, {}, {}, job)).si.currents[0];
+  near(t, [(await current(0.5, 2)) / (up + down), (await current(0.5)) / (2 * up)], [1, 1], 1e-6);
+});
