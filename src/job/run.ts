@@ -2,8 +2,8 @@
 import type { Journal } from '../scan/journal.js';
 import { type Profile, Profiler } from '../scan/profile.js';
 import { QueueClient } from '../scan/queue/client.js';
-import type { ScanOptions } from '../scan/scan.js';
-import { SESSION, Session } from '../scan/session.js';
+import { type ScanOptions, SESSION } from '../scan/scan.js';
+import { Session } from '../scan/session.js';
 import { Checkpoint } from './checkpoint.js';
 import { fingerprint } from './fingerprint.js';
 import { type OpenedJob, type OpenOptions, openJob } from './open.js';

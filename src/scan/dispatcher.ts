@@ -17,7 +17,8 @@ export interface DispatchOptions {
   onSettled(outcomes: Outcome<unknown>[], resumed: boolean): void;
 }
 
-const MAX_BATCH = 1000;
+/** The outcomes of more points would take the calling thread too long to receive. */
+const MAX_BATCH = 256;
 /** The workers that one point may take down before it counts as failed. */
 const ATTEMPTS = 3;
 

@@ -1,11 +1,9 @@
 // Computes on the calling thread, in slices that leave its event loop free.
-import { setImmediate as nextTurn } from 'node:timers/promises';
+
 import { aborted, type BatchResult, type Executor } from './executor.js';
 import type { StoredProblem } from './problem.js';
 import type { Session } from './session.js';
-
-/** All inline scans of this thread take turns, so that many at once stall it no longer than one does. */
-let turn: Promise<unknown> = Promise.resolve();
+import { ownTurn } from './turns.js';
 
 export class InlineExecutor implements Executor {
   readonly lanes = 1;
@@ -23,8 +21,7 @@ export class InlineExecutor implements Executor {
   }
 
   async run(points: unknown[]): Promise<BatchResult> {
-    turn = turn.then(() => nextTurn());
-    await turn;
+    await ownTurn();
     if (this.#closed || this.#signal?.aborted) throw aborted(this.#signal?.reason);
     const result = this.#problem.runner.runFor(2 * this.batchSeconds, points);
     this.#session.inlineSeconds += result.seconds;

@@ -4,7 +4,7 @@ import { GreenwaveError } from '../errors.js';
 import { requireFields, requireInteger, requireNumber } from '../options.js';
 import { aborted } from './executor.js';
 import { resources, workersThatFit } from './resources.js';
-import { Thread } from './thread.js';
+import { loadPiscina, Thread } from './thread.js';
 
 export interface PoolOptions {
   /** The most threads. Default: one for each core, within the limits of the container and of `memory`. */
@@ -134,5 +134,7 @@ export function createPool(options: PoolOptions = {}): Pool {
   requireFields(options, ['workers', 'memory'], 'options');
   if (options.workers !== undefined) requireInteger(options.workers, 'workers', 1);
   if (options.memory !== undefined) requireNumber(options.memory, 'memory', 2 ** 25);
+  // Now, and not in the middle of the first scan's requests.
+  loadPiscina();
   return new ThreadPool(options);
 }

@@ -1,9 +1,9 @@
 // A problem as bytes: the length of its JSON, the JSON, and then its typed arrays, each on a multiple of 8.
 import { createHash } from 'node:crypto';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { BackendName } from '../linalg/backend.js';
 import { decode, encode } from './codec.js';
 import { type AnyEvaluator, Runner } from './evaluator.js';
+import { ownTurn } from './turns.js';
 
 /** What is copied or hashed between two turns of the event loop. */
 export const SLICE_BYTES = 1 << 20;
@@ -19,7 +19,7 @@ async function inSlices(parts: Uint8Array[], visit: (slice: Uint8Array) => void)
       since += slice.length;
       if (since < SLICE_BYTES) continue;
       since = 0;
-      await nextTurn();
+      await ownTurn();
     }
   }
 }

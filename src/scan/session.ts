@@ -8,9 +8,6 @@ import { ThreadPool } from './pool.js';
 import { digestOf, joined, ProblemCache, pack, StoredProblem } from './problem.js';
 import type { Profiler } from './profile.js';
 
-/** The key of the session in the options of a scan. Spreading options keeps it, and checks of fields pass it by. */
-export const SESSION: unique symbol = Symbol('session');
-
 export interface SessionParts {
   journal?: Journal;
   queue?: { executor(problem: StoredProblem, profiler?: Profiler): Executor };
@@ -76,18 +73,5 @@ export class Session {
   close(): void {
     this.#problems.trim(0);
     for (const pool of this.#pools.values()) void pool.close();
-  }
-}
-
-/** Lets all scans in `work` share threads and preparations, as those of a job do. */
-export async function* inSession<Options extends { [SESSION]?: Session }, T>(
-  options: Options,
-  work: (options: Options & { [SESSION]: Session }) => AsyncIterable<T>,
-): AsyncGenerator<T> {
-  const session = options[SESSION] ?? new Session();
-  try {
-    yield* work({ ...options, [SESSION]: session });
-  } finally {
-    if (!options[SESSION]) session.close();
   }
 }

@@ -1,31 +1,44 @@
-// One worker thread, which answers one request at a time.
-import { Worker } from 'node:worker_threads';
-import { errorRecord, GreenwaveError, messageOf } from '../errors.js';
+// One worker thread. Each is a piscina of its own, because a problem is prepared and freed on a particular thread.
+import { createRequire } from 'node:module';
+import type { Piscina } from 'piscina';
+import { type ErrorRecord, errorRecord, GreenwaveError, messageOf } from '../errors.js';
 import { lostWorker } from './executor.js';
 import type { Reply, Request } from './worker.js';
+
+/** Not at import, which it would slow down for programs that never start a thread. */
+export function loadPiscina(): typeof Piscina {
+  return createRequire(import.meta.url)('piscina');
+}
+
+function causeOfDeath(error: unknown): ErrorRecord {
+  if ((error as NodeJS.ErrnoException | undefined)?.code !== 'ERR_WORKER_OUT_OF_MEMORY')
+    return lostWorker(messageOf(error));
+  const remedy = 'Use fewer workers or a smaller system';
+  return errorRecord(new GreenwaveError('OUT_OF_MEMORY', 'the heap of a worker is exhausted', { remedy }));
+}
 
 export class Thread {
   /** The ids of the problems that it has prepared. */
   readonly problems = new Set<number>();
   readonly name: string;
-  readonly #worker: Worker;
-  #answer: ((reply: Reply) => void) | undefined;
-  #death: Reply | undefined;
+  readonly #piscina: Piscina<Request, Reply>;
+  readonly #onExit: () => void;
+  #death: ErrorRecord | undefined;
+  #exited: Promise<void> | undefined;
 
   constructor(heapMegabytes: number, onExit: () => void) {
-    this.#worker = new Worker(new URL('./worker.js', import.meta.url), {
+    this.#onExit = onExit;
+    this.#piscina = new (loadPiscina())<Request, Reply>({
+      filename: new URL('./worker.js', import.meta.url).href,
+      minThreads: 1,
+      maxThreads: 1,
       // The caller's flags, such as --input-type, need not suit a worker.
       execArgv: [],
       resourceLimits: { maxOldGenerationSizeMb: heapMegabytes },
+      recordTiming: false,
     });
-    this.name = `worker ${this.#worker.threadId}`;
-    this.#worker.on('message', (reply: Reply) => this.#settle(reply));
-    this.#worker.on('error', (error) => this.#die(error));
-    this.#worker.on('exit', (code) => {
-      this.#die(`it exited with status ${code}`);
-      onExit();
-    });
-    this.#worker.unref();
+    this.name = `worker ${this.#piscina.threads[0].threadId}`;
+    this.#piscina.on('error', (error) => void this.stop(error));
   }
 
   get alive(): boolean {
@@ -33,39 +46,23 @@ export class Thread {
   }
 
   /** A death is an answer too: its reply is `lost`. */
-  ask(request: Request, transfer: ArrayBuffer[] = []): Promise<Reply> {
-    if (this.#death) return Promise.resolve(this.#death);
-    this.#worker.postMessage(request, transfer);
-    // Only a busy thread keeps the process alive.
-    this.#worker.ref();
-    return new Promise((resolve) => {
-      this.#answer = resolve;
-    });
+  async ask(request: Request, transferList: ArrayBuffer[] = []): Promise<Reply> {
+    try {
+      if (this.alive) return await this.#piscina.run(request, { transferList });
+    } catch (error) {
+      void this.stop(error);
+    }
+    return { outcomes: [], seconds: 0, lost: this.#death };
   }
 
   forget(id: number): void {
-    if (this.problems.delete(id) && this.alive) this.#worker.postMessage({ kind: 'forget', id } satisfies Request);
+    if (this.problems.delete(id)) void this.ask({ kind: 'forget', id });
   }
 
-  /** A native kernel cannot be interrupted, so the thread may outlive this call until its kernel returns. */
-  async stop(): Promise<void> {
-    this.#die('it was stopped');
-    await this.#worker.terminate();
-  }
-
-  #settle(reply: Reply): void {
-    if (this.alive) this.#worker.unref();
-    this.#answer?.(reply);
-    this.#answer = undefined;
-  }
-
-  #die(cause: unknown): void {
-    const remedy = 'Use fewer workers or a smaller system';
-    const lost =
-      (cause as NodeJS.ErrnoException | undefined)?.code === 'ERR_WORKER_OUT_OF_MEMORY'
-        ? errorRecord(new GreenwaveError('OUT_OF_MEMORY', 'the heap of a worker is exhausted', { remedy }))
-        : lostWorker(messageOf(cause));
-    this.#death ??= { outcomes: [], seconds: 0, lost };
-    this.#settle(this.#death);
+  /** A native kernel cannot be interrupted, so the thread ends only when its kernel returns. */
+  stop(cause: unknown = 'it was stopped'): Promise<void> {
+    this.#death ??= causeOfDeath(cause);
+    this.#exited ??= this.#piscina.destroy().then(this.#onExit);
+    return this.#exited;
   }
 }

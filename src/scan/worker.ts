@@ -1,5 +1,4 @@
 // The entry point of a pool's threads.
-import { parentPort } from 'node:worker_threads';
 import type { BackendName } from '../linalg/backend.js';
 import { Recorder, type Recording } from '../linalg/profile.js';
 import { type AnyEvaluator, Runner } from './evaluator.js';
@@ -36,15 +35,17 @@ function run(id: number, points: unknown[]): BatchResult {
   return { ...result, lost: result.outcomes.pop()?.error };
 }
 
-parentPort?.on('message', async (request: Request) => {
-  if (request.kind === 'forget') {
-    runners.get(request.id)?.dispose();
-    runners.delete(request.id);
-    return;
-  }
+function forget(id: number): BatchResult {
+  runners.get(id)?.dispose();
+  runners.delete(id);
+  return { outcomes: [], seconds: 0 };
+}
+
+export default async function answer(request: Request): Promise<Reply> {
+  if (request.kind === 'forget') return forget(request.id);
   const recorder = request.spans === undefined ? undefined : new Recorder(request.spans);
   const work = (): BatchResult | Promise<BatchResult> =>
     request.kind === 'prepare' ? prepare(request) : run(request.id, request.points);
   const result = await (recorder ? recorder.during(work) : work());
-  parentPort?.postMessage({ ...result, recording: recorder?.recording } satisfies Reply);
-});
+  return { ...result, recording: recorder?.recording };
+}

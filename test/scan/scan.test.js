@@ -98,7 +98,7 @@ test.serial('a slow consumer holds the workers back', async (t) => {
     await sleep(300);
     break;
   }
-  t.true(made <= 20_000 + 8 * 1000, `${made} points were made`);
+  t.true(made <= 20_000 + 8 * 256, `${made} points were made`);
 });
 
 test.serial('bad options and problems are named', async (t) => {

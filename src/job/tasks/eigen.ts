@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { planEigen, scanEigen } from '../../eigen/api.js';
+import { planEigen, scanEigen } from '../../eigen/compare.js';
 import { DECOMPOSITIONS, EIGEN_METHODS, type EigenProblem } from '../../eigen/problem.js';
 import type { EigenResult, FailedEigen } from '../../eigen/solve.js';
 import { at } from '../../errors.js';
