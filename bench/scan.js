@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createPool, prepareTransport, scanJob, transmission } from 'greenwave';
+import { createPool, prepareTransport, runJob, scanJob, transmission } from 'greenwave';
 import { hasRedis, startRedis } from '../test/support/redis.js';
 import { squareCell, wire } from '../test/support/systems.js';
 
@@ -35,11 +35,12 @@ function tunedSystem() {
 
 const jobOf = (system, count) => ({ task: 'transmission', system, energies: { from: 1, to: 1.1, count } });
 
-/** The whole job on the clock, from reading its input to its last result. */
-async function secondsFor(job, options) {
-  const start = performance.now();
-  for await (const { error } of scanJob(job, options)) if (error) throw new Error(error.message);
-  return (performance.now() - start) / 1000;
+/** The whole job on the clock, and that time over the part spent in points, which a busy machine disturbs far less. */
+async function timesOf(job, options) {
+  const { results, profile } = await runJob(job, { ...options, profile: true });
+  if (results.some(({ error }) => error)) throw new Error('a point failed');
+  const points = profile.phases.find(({ name }) => name === 'point').seconds;
+  return { clock: profile.seconds, stretch: profile.seconds / points };
 }
 
 async function withQueue(work) {
@@ -72,19 +73,21 @@ async function overhead() {
     };
     const times = {};
     for (const [name, options] of Object.entries(cases)) {
-      await secondsFor({ ...job, energies: { ...job.energies, count: 40 } }, options('warm'));
+      await timesOf({ ...job, energies: { ...job.energies, count: 40 } }, options('warm'));
       times[name] = [];
     }
     for (let round = 0; round < ROUNDS; round++)
-      for (const [name, options] of Object.entries(cases)) times[name].push(await secondsFor(job, options(round)));
+      for (const [name, options] of Object.entries(cases)) times[name].push(await timesOf(job, options(round)));
     const { plain, ...others } = times;
-    show('a point', `${((1000 * median(plain)) / POINTS).toFixed(1)} ms`);
+    show('a point', `${((1000 * median(plain.map(({ clock }) => clock))) / POINTS).toFixed(1)} ms`);
     for (const [name, list] of Object.entries(others)) {
-      const costs = list.map((seconds, round) => 100 * (seconds / plain[round] - 1));
-      show(
-        `${name} costs`,
-        `${median(costs).toFixed(1)} % (median of ${costs.map((cost) => cost.toFixed(1)).join(', ')})`,
-      );
+      for (const [measure, label] of Object.entries({ clock: 'on the clock', stretch: 'around the points' })) {
+        const costs = list.map((run, round) => 100 * (run[measure] / plain[round][measure] - 1));
+        show(
+          `${name}, ${label}`,
+          `${median(costs).toFixed(1)} % (median of ${costs.map((cost) => cost.toFixed(1)).join(', ')})`,
+        );
+      }
     }
     show('checkpoint, for each point', `${Math.round(statSync(join(folder, '0')).size / POINTS)} bytes`);
   });

@@ -17,7 +17,7 @@ export interface JobContent {
 const REMARKS = ['description', '$schema', 'format'];
 
 function sorted(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(sorted);
+  if (Array.isArray(value)) return value.every((item) => typeof item === 'number') ? value : value.map(sorted);
   if (value === null || typeof value !== 'object' || ArrayBuffer.isView(value)) return value;
   const entries = Object.entries(value).filter(([, item]) => item !== undefined);
   return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)).map(([key, item]) => [key, sorted(item)]));

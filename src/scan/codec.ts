@@ -39,9 +39,21 @@ function notData(what: string): GreenwaveError {
   return new GreenwaveError('BAD_ARGUMENT', `${what} is not plain data, and cannot be stored or sent to a worker`);
 }
 
+/** A list that JSON holds as it is, such as a matrix entry, is not copied. */
+function encodeList(list: unknown[], how: Encoding): unknown[] {
+  let encoded = list;
+  for (let i = 0; i < list.length; i++) {
+    const item = encode(list[i], how);
+    if (item === list[i]) continue;
+    if (encoded === list) encoded = list.slice();
+    encoded[i] = item;
+  }
+  return encoded;
+}
+
 function encodeObject(value: object, how: Encoding): unknown {
   const each = (items: Iterable<unknown>): unknown[] => Array.from(items, (item) => encode(item, how));
-  if (Array.isArray(value)) return each(value);
+  if (Array.isArray(value)) return encodeList(value, how);
   if (ArrayBuffer.isView(value)) {
     const name = (value as Uint8Array)[Symbol.toStringTag];
     if (!Object.hasOwn(ARRAYS, name)) throw notData('this kind of array');
