@@ -1,6 +1,6 @@
 // The one place where bytes become text.
 import { readFileSync } from 'node:fs';
-import { gunzipSync } from 'node:zlib';
+import { createRequire } from 'node:module';
 import { GreenwaveError, messageOf } from '../errors.js';
 
 /** Of a file, unpacked. Node reads no more at once. */
@@ -35,6 +35,8 @@ export function badFile(path: string, line: number | undefined, reason: string, 
 
 function unpacked(bytes: Buffer, path: string): Buffer {
   if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
+  // Loaded here, because it would slow every import of the package.
+  const { gunzipSync }: typeof import('node:zlib') = createRequire(import.meta.url)('node:zlib');
   try {
     return gunzipSync(bytes, { maxOutputLength: MAX_BYTES });
   } catch (error) {

@@ -36,8 +36,7 @@ const current = {
     const amperes =
       7.748091729e-5 * 0.025 * printed.reduce((sum, value, i) => sum + value * window(-5.9875 + 0.025 * i), 0);
     const { results } = await runJob({ task: 'current', system: { file: carbonChain('bias05.fdf') } }, { backend });
-    // The steps of TBtrans's grid are as wide as kT, which limits its sum.
-    expect.relative('amperes', results[0].si.currents[0], amperes, 1e-4);
+    expect.relative('amperes', results[0].si.currents[0], amperes, 1e-6);
   },
 };
 

@@ -43,7 +43,12 @@ function columnsOf({ size, h, fermiLevel }: Hamiltonian, [point]: BandPoint[]): 
   ];
 }
 
-function plotOf({ cell, fermiLevel }: Hamiltonian, rows: BandsResult[]): PlotDescription {
+/** In eV from the Fermi level. The levels of an atomic basis reach hundreds of eV, and would flatten the plot. */
+const WINDOW = 15;
+
+function plotOf({ cell, fermiLevel, s }: Hamiltonian, rows: BandsResult[]): PlotDescription {
+  const drawn = (energy: number): number =>
+    s && fermiLevel !== undefined && Math.abs(energy - fermiLevel) > WINDOW ? Number.NaN : energy;
   const onPath = rows[0].distance !== undefined;
   const labels = new Map<number, string>();
   for (const { distance: at = 0, label } of rows) {
@@ -56,7 +61,7 @@ function plotOf({ cell, fermiLevel }: Hamiltonian, rows: BandsResult[]): PlotDes
     x: onPath ? { label: 'k', unit: cell && labels.size === 0 ? '1/Å' : undefined } : { label: 'k-point' },
     y: { label: fermiLevel === 0 ? 'Energy from the Fermi level' : 'Energy', unit: 'eV' },
     positions: rows.map((row, index) => row.distance ?? index),
-    energies: rows.map((row) => (row.spins ? row.spins.flatMap((spin) => spin.energies) : row.energies)),
+    energies: rows.map((row) => (row.spins?.flatMap((spin) => spin.energies) ?? row.energies)?.map(drawn)),
     ticks: labels.size > 0 ? Array.from(labels, ([at, label]) => ({ at, label })) : undefined,
   };
 }
