@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import test from 'ava';
 import { runJob, scanJob } from 'greenwave';
 import { greenwave, scratch } from '../support/helpers.js';
@@ -84,4 +85,20 @@ test.serial('Ctrl-C without a checkpoint keeps the finished results beside --out
   const partial = JSON.parse(readFileSync(path('out.partial.json'), 'utf8'));
   t.true(partial.interrupted && partial.results.length > 0);
   t.deepEqual(readdirSync(path()).sort(), ['job.json', 'out.json', 'out.partial.json']);
+});
+
+test.serial('Ctrl-C does not wait for a kernel that would take minutes', async (t) => {
+  const size = 2500;
+  const matrix = Array.from({ length: 3 * size }, (_, i) => [i % size, (i * i + (i >> 3)) % size, Math.sin(i), 1]);
+  const path = scratch(t, { 'job.json': { task: 'eigen', size, matrix, methods: ['qz'] } });
+  const run = startGreenwave(t, ['run', path('job.json'), '--checkpoint', path('saved')]);
+  await until(() => sizeOf(path('saved')) > 0);
+  await sleep(1000);
+  // Too late a stop shows as the wrong signal.
+  const limit = setTimeout(() => run.kill(), 30_000);
+  const ended = await run.kill('SIGINT');
+  clearTimeout(limit);
+  t.is(endedBy(ended), 'SIGINT');
+  t.regex(ended.stderr, /Interrupted after 0 results/);
+  t.deepEqual(readdirSync(path()).sort(), ['job.json', 'saved']);
 });
