@@ -116,7 +116,7 @@ function* refine(options: QuadratureOptions): Generator<number[], Integral, (ind
       .map((panel) => ({ panel, share: unmet.reduce((most, i) => Math.max(most, panel.error[i] / error[i]), 0) }))
       .sort((a, b) => b.share - a.share);
     const worst = ranked[0].panel;
-    if (evaluations >= maxEvaluations || worst.high - worst.low < 1e-14) {
+    if (evaluations >= maxEvaluations || worst.high - worst.low < (options.singularEnds ? 1e-10 : 1e-14)) {
       const excess = unmet.reduce((most, i) => Math.max(most, error[i] / allowed[i]), 0);
       throw new GreenwaveError(
         'NOT_CONVERGED',

@@ -1,5 +1,5 @@
 // The equilibrium density matrix, from the Green's function on a contour in the upper half plane.
-import { GreenwaveError } from '../errors.js';
+import { GreenwaveError, unless } from '../errors.js';
 import { LeadSet } from '../leads/lead-set.js';
 import { LEAD_METHODS } from '../leads/methods.js';
 import { type Complex, minus, plus, stretch, times } from '../linalg/complex.js';
@@ -31,6 +31,7 @@ export class Contour {
   readonly #system: OpenSystem;
   readonly #leads: LeadSet;
   readonly #solver: DeviceSolver;
+  #careful: DeviceSolver | undefined;
   readonly #scale: number;
   /** For each entry of the pattern, its transpose. */
   readonly #mirror: Int32Array;
@@ -53,6 +54,7 @@ export class Contour {
 
   dispose(): void {
     this.#solver.dispose();
+    this.#careful?.dispose();
   }
 
   #equation([re, im]: Complex): DeviceEquation {
@@ -67,9 +69,18 @@ export class Contour {
     return openProblem(device, broadening, values, this.#scale * maxAbs(device.s), terminals, solutions).equation;
   }
 
+  /** As on the real axis, sparse LU takes over where a fast solver fails its own test. */
+  #green(z: Complex): Float64Array {
+    const equation = this.#equation(z);
+    const fast = unless(['SINGULAR', 'INACCURATE'], () => this.#solver.factor(equation, true).inverse());
+    if (fast) return fast;
+    this.#careful ??= SOLVERS['sparse-lu'](this.device.layout);
+    return this.#careful.factor(equation, true).inverse();
+  }
+
   /** i (M - M†) / 2π with M = weight G(z). */
   #spectral(z: Complex, [x, y]: Complex): Float64Array {
-    const green = this.#solver.factor(this.#equation(z), true).inverse();
+    const green = this.#green(z);
     const entries = new Float64Array(green.length);
     for (let at = 0; at < entries.length; at += 2) {
       const back = 2 * this.#mirror[at >> 1];
@@ -127,7 +138,11 @@ export class Contour {
     };
     const panels = Math.ceil(fall / 6);
     const breakpoints = [0, ...range(panels + 1).map((i) => 1 + i / panels), ...(kT > 0 ? [2.5, 3] : [])];
-    const { value, error, evaluations } = integrate(integrand, { breakpoints, absolute: tolerance });
+    const { value, error, evaluations } = integrate(integrand, {
+      breakpoints,
+      absolute: tolerance,
+      maxEvaluations: 3000,
+    });
     // At kT = 0 one term closes the last gap to the axis, and is its own error bound.
     const ends: [Complex, Complex][] =
       kT > 0

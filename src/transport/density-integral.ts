@@ -7,6 +7,7 @@ import { integrate } from '../numerics/quadrature.js';
 import type { Evaluator } from '../scan/evaluator.js';
 import { BandEdges } from './band-edges.js';
 import { Contour, type Estimate, type Reduction } from './contour.js';
+import { deviceTotal } from './output.js';
 import { type Filling, fermiBreakpoints, fillingGap, levelsOf, type Reservoirs } from './reservoirs.js';
 import type { Scatterer } from './scatterer.js';
 import { forEachWaveBatch } from './scattering.js';
@@ -21,6 +22,7 @@ export type DensityPoint = Filling & Variant;
 
 export interface DensityPart {
   occupations: Float64Array;
+  electrons: number;
   /** On the pattern of H and S. */
   matrix?: SparseMatrix;
   /** The largest error estimate of any number. */
@@ -118,7 +120,11 @@ function densityAt(problem: DensityProblem, solver: FamilySolver, edges: BandEdg
     if (levels.some((level) => level !== middle)) {
       const panels = edges.breakpoints(cells, fermiBreakpoints([middle, ...levels], kT));
       const integrand = windowIntegrand(scatterer, levels, middle, kT, reduce);
-      const window = integrate(integrand, { ...panels, absolute: tolerance / 2, maxEvaluations: 50_000 });
+      const window = integrate(integrand, {
+        ...panels,
+        absolute: tolerance / 2,
+        maxEvaluations: 8000 + 300 * panels.breakpoints.length,
+      });
       for (let i = 0; i < value.length; i++) {
         value[i] += window.value[i];
         error[i] += window.error[i];
@@ -142,7 +148,15 @@ function densityAt(problem: DensityProblem, solver: FamilySolver, edges: BandEdg
       );
     }
     const matrix = withMatrix ? { matrix: { ...s, data: value.slice(s.rows) } } : {};
-    return { occupations: value.slice(0, s.rows), ...matrix, uncertainty, boundStates, evaluations };
+    const occupations = value.slice(0, s.rows);
+    return {
+      occupations,
+      electrons: deviceTotal(system, occupations),
+      ...matrix,
+      uncertainty,
+      boundStates,
+      evaluations,
+    };
   } finally {
     contour.dispose();
   }

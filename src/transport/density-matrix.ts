@@ -39,7 +39,7 @@ export interface Occupations {
 
 export interface DensityResult extends Filling, Pick<Variant, 'parameters'>, Occupations {
   kT: number;
-  /** The sum of `occupations`. */
+  /** The sum of `occupations` over the orbitals that `dos` counts. */
   electrons: number;
   /** The weight, within the bias window, of states that no lead was seen to fill. They keep their equilibrium filling. */
   boundStates: number;
@@ -121,7 +121,7 @@ function resultOf(
   const { variance } = spread;
   const occupations = mean();
   return {
-    electrons: occupations.reduce((sum, value) => sum + value),
+    electrons: total((part) => part.electrons),
     ...(parts.length === 1 ? own[0] : { occupations }),
     boundStates: total((part) => part.boundStates),
     uncertainty: total((part) => part.uncertainty),

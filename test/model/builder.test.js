@@ -129,7 +129,7 @@ test('atoms with hoppings by distance are the lattice that they were cut from', 
         [0.5, 9],
       ],
     },
-    holes: { circle: { center: [6, 4.3], radius: 0.5 } },
+    holes: { circle: { center: [4.9, 4.3], radius: 0.5 } },
   };
   const hoppings = [{ value: -2.7 }, { shell: 2, value: -0.2 }];
   const { sites } = buildModel({ ...ribbon, hoppings, leads });
@@ -243,6 +243,7 @@ test('mistakes are named', (t) => {
     [{ lattice: 'sqare' }, /Did you mean "square"/],
     [{ shape: { box: [[0, 5]] } }, /shape: the shape has no bounds/],
     [{ holes: { where: 'x > -1' } }, /holds no site/],
+    [{ holes: { circle: { center: [2.5, 2.5], radius: 0.5 } } }, /holes: this hole removes no site/],
     [{ onsite: '0.1 * x' }, /leads\[0\]: the terms change along this lead/],
     [{ onsite: ({ x }) => x > 40 }, /leads\[1\]: the terms change along this lead/],
     [{ onsite: '1 / (y - 2)' }, /onsite.value: the value is Infinity at x = 0, y = 2/],

@@ -186,6 +186,14 @@ test('at a temperature, the density matrix is that of a long closed ladder with 
   }
 });
 
+test('the contour passes a level at which the fast solver gives up', async (t) => {
+  const system = buildModel({ ...chain, lattice: 'kagome', shape: { cells: [3, 3] } });
+  const [fast, general] = await Promise.all(
+    ['auto', 'sparse-lu'].map((solver) => densityMatrix({ system, chemicalPotential: 1, solver, ...inline })),
+  );
+  near(t, fast[0].occupations, general[0].occupations, 1e-6);
+});
+
 test('what cannot be integrated is refused', async (t) => {
   const system = buildModel(chain);
   for (const [options, message] of [

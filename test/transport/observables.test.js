@@ -58,6 +58,10 @@ test('an impurity in a chain has its waves, Green function, density, current and
   t.deepEqual(result.sites[2], { name: 'A', position: [2, 0, 0], firstOrbital: 2, orbitals: 1 });
 });
 
+test('a broadened site absorbs', (t) => {
+  near(t, solve({ ...chain, shape: { cells: [1] }, broadening: 1 }, 0, []).transmission[1][0], 4 / 9, 1e-13);
+});
+
 const rough = {
   ...chain,
   lattice: 'square',

@@ -285,7 +285,7 @@ export const checks = [
           helix(
             field.map((part) => -part),
             {},
-            63,
+            64,
             21,
           ),
         ),

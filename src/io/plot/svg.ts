@@ -39,11 +39,16 @@ function specOf(plot: PlotDescription): Spec {
   }
 }
 
-/** Hundredths of a pixel are enough. Text is left as it is, since no tag can begin inside it. */
-function shortened(svg: string): string {
-  return svg.replace(/<(?:path|image|g|line|text) [^>]*>/g, (tag) =>
-    tag.replace(/ (?:d|transform)="[^"]*"/g, (attribute) => attribute.replace(/(\.\d\d)\d+(?![\de])/g, '$1')),
-  );
+/** Hundredths of a pixel are enough, and one title says more than a role for each mark. No tag can begin inside text. */
+function tidied(svg: string, title: string): string {
+  const escaped = plainText(title).replace(/[<>&]/g, (character) => `&#${character.charCodeAt(0)};`);
+  return svg
+    .replace(/<(?:path|image|g|line|text) [^>]*>/g, (tag) =>
+      tag
+        .replace(/ (?:role|aria-[a-z]+)="[^"]*"/g, '')
+        .replace(/ (?:d|transform)="[^"]*"/g, (attribute) => attribute.replace(/(\.\d\d)\d+(?![\de])/g, '$1')),
+    )
+    .replace(/<svg [^>]*>/, (tag) => `${tag}<title>${escaped}</title>`);
 }
 
 export async function toSvg(plot: PlotDescription): Promise<string> {
@@ -51,7 +56,7 @@ export async function toSvg(plot: PlotDescription): Promise<string> {
   const spec = { ...specOf(plot), ...title, config: CONFIG } as unknown as TopLevelSpec;
   const view = new View(parse(compile(spec).spec), { renderer: 'none', loader: OFFLINE });
   try {
-    return `${shortened(await view.toSVG())}\n`;
+    return `${tidied(await view.toSVG(), plot.title || `${plot.y.label} against ${plot.x.label}`)}\n`;
   } finally {
     view.finalize();
   }

@@ -97,7 +97,8 @@ class SheetWriter {
   constructor(sheet: Sheet, recipe: Recipe) {
     this.expanded = expansions.get(sheet) ?? expand(sheet, recipe);
     expansions.set(sheet, this.expanded);
-    this.h = new Float64Array(2 * this.expanded.pattern.columns.length);
+    // A fresh page that is read before it is written is mapped twice.
+    this.h = new Float64Array(2 * this.expanded.pattern.columns.length).fill(0);
     this.s = recipe.terms.some(({ part }) => part === 'overlaps') ? new Float64Array(this.h.length) : undefined;
     this.#sheet = sheet;
     this.#recipe = recipe;
@@ -165,6 +166,7 @@ function valuesOf(
   const common = uniform && holds(0) !== 0 ? Float64Array.of(real(0), sign * imaginary(0)) : new Float64Array(2);
   if (uniform && !turning && !random) return common;
   const values = new Float64Array(2 * hops.length);
+  if (uniform && random) return drawn(values, common, draw);
   for (let at = 0, row = 0; at < hops.length; at++) {
     while (rowStart[row + 1] <= hops[at]) row++;
     if (!uniform || turning) describeHop(sheet, row, columns[hops[at]], backward, origin, bond);
@@ -178,6 +180,15 @@ function valuesOf(
     const sin = angle === 0 ? 0 : Math.sin(angle);
     values[2 * at] = re * cos - im * sin;
     values[2 * at + 1] = re * sin + im * cos;
+  }
+  return values;
+}
+
+function drawn(values: Float64Array, [re, im]: Float64Array, draw: () => number): Float64Array {
+  for (let at = 0; at < values.length; at += 2) {
+    const factor = draw();
+    values[at] = factor * re;
+    values[at + 1] = factor * im;
   }
   return values;
 }

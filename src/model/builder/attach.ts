@@ -7,7 +7,7 @@ import { dot, moved, norm, scaled, type Vector3 } from '../structure.js';
 import { type BondContext, blockOf, hasBonds, ORIGIN } from './bonds.js';
 import { type LeadDescription, POSITION_NAMES } from './description.js';
 import { type Lattice, periodAlong, snapped, UNIT_VECTORS } from './lattice.js';
-import { describePoint, type Site, SiteGrid, type SiteSet, siteSet, spanOf } from './site-set.js';
+import { describePoint, type Site, SiteGrid, type SiteSet, siteSet, sitesAbove, spanOf } from './site-set.js';
 
 export interface Attachment {
   /** The first cell, which is not part of the device. */
@@ -79,12 +79,13 @@ function lastPeriod(lead: LeadDescription, owner: number, course: Course, contex
   const { grid, scope } = context;
   const { count, positions, kinds } = grid.sites;
   const slack = tolerance * norm(slope);
-  const heightOf = (i: number): number =>
-    slope[0] * positions[3 * i] + slope[1] * positions[3 * i + 1] + slope[2] * positions[3 * i + 2];
+  const heightOf = (i: number): number => dot(slope, pointAt(positions, i));
   const where = lead.where === undefined ? undefined : scope.field(lead.where, POSITION_NAMES, 'where');
-  const floor = highest - 1 + slack;
-  const chosen = new Set<number>();
-  for (let i = 0; i < count; i++) if (where ? where(pointAt(positions, i)) !== 0 : heightOf(i) > floor) chosen.add(i);
+  const chosen = new Set(
+    where
+      ? range(count).filter((i) => where(pointAt(positions, i)) !== 0)
+      : sitesAbove(grid.sites, slope, highest - 1 + slack),
+  );
   if (chosen.size === 0) refuse('no site of the device meets this condition', 'Check it against the shape', 'where');
   const ends = [...chosen].filter((i) => !chosen.has(grid.at(moved(pointAt(positions, i), period), tolerance)));
   const top = ends.reduce((most, i) => Math.max(most, heightOf(i)), Number.NEGATIVE_INFINITY);

@@ -5,7 +5,7 @@ import { pointAt } from '../sites.js';
 import { moved, type Vector3 } from '../structure.js';
 import { BOND_NAMES } from './description.js';
 import { stepsWithin, translation } from './lattice.js';
-import { describePoint, doubled, type SiteGrid, type SiteSet, spanOf } from './site-set.js';
+import { DEVICE, describePoint, doubled, type SiteGrid, type SiteSet, spanOf } from './site-set.js';
 import { type CheckedTerm, joins, SCALAR_PLACES } from './terms.js';
 
 /** Hops to the sites of `rows` from those of `cols`, which are moved by `shift`. */
@@ -154,7 +154,7 @@ function pruned(graph: Graph, lists: Int32Array[]): Graph {
   if (!kept.includes(0)) return graph;
   const before = new Int32Array(columns.length + 1);
   for (let hop = 0; hop < kept.length; hop++) before[hop + 1] = before[hop] + kept[hop];
-  for (const hops of lists) for (let i = 0; i < hops.length; i++) hops[i] = before[hops[i]];
+  for (const hops of new Set(lists)) for (let i = 0; i < hops.length; i++) hops[i] = before[hops[i]];
   return { ...graph, rowStart: rowStart.map((hop) => before[hop]), columns: columns.filter((_, hop) => kept[hop]) };
 }
 
@@ -163,6 +163,9 @@ function search(rows: SiteSet, grid: SiteGrid, shift: Vector3, { terms }: BondCo
   const graph = pairsOf(rows, grid, shift);
   const diagonal = diagonalHops(graph);
   const onSites = (term: CheckedTerm): Int32Array => {
+    // Sites that leads add come last.
+    const everywhere = term.within === undefined || (term.within === 'device' && rows.owners.at(-1) === DEVICE);
+    if (term.from < 0 && everywhere) return diagonal;
     const hops = new Int32Array(diagonal.length);
     let count = 0;
     for (let i = 0; i < hops.length; i++)

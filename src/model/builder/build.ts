@@ -196,6 +196,7 @@ function compile(description: ModelDescription): Model {
     device,
     leads,
     ...field,
+    broadening: description.broadening ?? 0,
     condensate: chemicalPotential ?? 0,
     hermitian: periods.length === 0 && terms.every((term) => term.hermitian),
   };

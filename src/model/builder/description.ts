@@ -116,6 +116,8 @@ export interface ModelDescription {
   chemicalPotential?: Constant;
   /** Uniform, along z or as a vector: in flux quanta h/e for each unit of area, or in tesla. */
   field?: { flux: Constant | readonly Constant[] } | { tesla: Constant | readonly Constant[] };
+  /** η in E + iη on the device. */
+  broadening?: Constant;
   leads: readonly LeadDescription[];
   /** Names for formulas, with their default values. */
   parameters?: ParameterValues;
@@ -140,6 +142,7 @@ export const MODEL_FIELDS = [
   'pairing',
   'chemicalPotential',
   'field',
+  'broadening',
   'leads',
   'parameters',
   'units',

@@ -3,6 +3,7 @@ import { GreenwaveError, hasCode } from '../../errors.js';
 import { maxAbs } from '../../linalg/matrix.js';
 import { forEachEntry, locate, type SparseMatrix, sparseAdd, sparseAdjoint } from '../../linalg/sparse.js';
 import { scrambled, seededUniform } from '../../numerics/random.js';
+import { requireNumber } from '../../options.js';
 import { toCell } from '../cell.js';
 import type { FamilyKind, FamilyTraits } from '../family.js';
 import { type Constant, Scope } from '../scalar.js';
@@ -33,6 +34,7 @@ export interface Model extends FamilyTraits {
   field: readonly Constant[];
   fieldUnit: number;
   condensate: Constant;
+  broadening: Constant;
   /** The device's Hamiltonian needs no test. */
   hermitian: boolean;
 }
@@ -117,7 +119,11 @@ export const modelFamily: FamilyKind<Model> =
     if (model.sites.holes && model.sites.spins === 2 && k.every((part) => part === 0))
       requireAntisymmetric(h, model.sites);
     try {
-      return model.hermitian && !s ? orthonormalSystem(h, leads) : toOpenSystem({ device: { h, s }, leads });
+      const system = model.hermitian && !s ? orthonormalSystem(h, leads) : toOpenSystem({ device: { h, s }, leads });
+      return {
+        ...system,
+        broadening: requireNumber(scope.number(model.broadening, 'system.broadening'), 'system.broadening', 0),
+      };
     } catch (error) {
       if (!hasCode(error, 'NOT_HERMITIAN')) throw error;
       throw new GreenwaveError(error.code, error.reason, {

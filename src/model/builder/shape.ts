@@ -127,9 +127,19 @@ export function sitesOf(
   scope: Scope,
 ): SiteSet {
   const [parts, gaps] = [itemsOf<Region>(shape, 'shape'), itemsOf<Region>(holes, 'holes')].map((list) =>
-    list.map(([region, place]) => regionOf(region, lattice, scope, place)),
+    list.map(([region, place]) => ({ ...regionOf(region, lattice, scope, place), place })),
   );
-  const [inside, excluded] = [union(parts), union(gaps)];
+  const inside = union(parts);
+  const idle = new Set(gaps);
+  const excluded: Test = (site) => {
+    let hit = false;
+    for (const gap of gaps) {
+      if (!gap.holds(site)) continue;
+      idle.delete(gap);
+      hit = true;
+    }
+    return hit;
+  };
   const first = vector((i) => Math.min(...parts.map(({ cells }) => cells[i]?.[0] ?? 0)));
   const last = vector((i) => Math.max(...parts.map(({ cells }) => cells[i]?.[1] ?? 0)));
   const candidates = AXES.reduce<number>((product, i) => product * (last[i] - first[i] + 1), basis.kinds.length);
@@ -160,7 +170,7 @@ export function sitesOf(
               offsets[3 * member + axis];
             positions[3 * count + axis] = site[axis];
           }
-          if (inside(site) && !excluded(site)) kinds[count++] = basis.kinds[member];
+          if (inside(site) && (gaps.length === 0 || !excluded(site))) kinds[count++] = basis.kinds[member];
         }
       }
     }
@@ -169,6 +179,12 @@ export function sitesOf(
     throw new GreenwaveError('BAD_ARGUMENT', 'the shape holds no site', {
       place: 'shape',
       remedy: 'Check its size, its holes and its conditions',
+    });
+  // A vacancy that misses its atom would leave a clean device, and a plausible result.
+  for (const { place } of idle)
+    throw new GreenwaveError('BAD_ARGUMENT', 'this hole removes no site', {
+      place,
+      remedy: 'Check where it lies, or remove it',
     });
   const owners = new Int32Array(count).fill(DEVICE);
   if (count === candidates) return { count, positions, kinds, owners };

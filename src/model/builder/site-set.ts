@@ -53,6 +53,18 @@ export function describePoint(point: ArrayLike<number>): string {
   return `(${Array.from(point, (value) => Number(value.toPrecision(7))).join(', ')})`;
 }
 
+function spansOf(positions: Float64Array): [number, number][] {
+  const [low, high] = [positions.slice(0, 3), positions.slice(0, 3)];
+  for (let at = 0; at < positions.length; at += 3) {
+    for (let axis = 0; axis < 3; axis++) {
+      const value = positions[at + axis];
+      if (value < low[axis]) low[axis] = value;
+      else if (value > high[axis]) high[axis] = value;
+    }
+  }
+  return Array.from(low, (least, axis) => [least, high[axis]]);
+}
+
 function boxesOf(positions: Float64Array, corner: Float64Array, shape: Int32Array, scale: number): Int32Array {
   const boxes = new Int32Array(positions.length / 3);
   for (let i = 0; i < boxes.length; i++) {
@@ -79,6 +91,7 @@ export class SiteGrid {
   readonly spans: [number, number][];
   /** Holds the answer of `near`. */
   found = new Int32Array(64);
+  readonly #ball = new Float64Array(4);
   readonly #reach: number;
   readonly #corner: Float64Array;
   readonly #shape: Int32Array;
@@ -88,7 +101,7 @@ export class SiteGrid {
 
   constructor(sites: SiteSet, reach: number) {
     const { count, positions } = sites;
-    const spans = [spanOf(sites, [1, 0, 0]), spanOf(sites, [0, 1, 0]), spanOf(sites, [0, 0, 1])];
+    const spans = spansOf(positions);
     // The margin keeps lattice sites off the walls of the boxes.
     const corner = Float64Array.from(spans, ([low]) => low - 0.37 * reach);
     const shapeFor = (width: number): number[] =>
@@ -109,6 +122,20 @@ export class SiteGrid {
 
   /** Puts the sites within `radius` of a point into `found`, ascending, and counts them. */
   near(x: number, y: number, z: number, radius: number = this.#reach): number {
+    // Fractions that are passed to a long function are each allocated.
+    const ball = this.#ball;
+    ball[0] = x;
+    ball[1] = y;
+    ball[2] = z;
+    ball[3] = radius;
+    return this.#search();
+  }
+
+  #search(): number {
+    const x = this.#ball[0];
+    const y = this.#ball[1];
+    const z = this.#ball[2];
+    const radius = this.#ball[3];
     const { positions } = this.sites;
     const corner = this.#corner;
     const shape = this.#shape;
@@ -152,4 +179,12 @@ export function doubled(list: Int32Array): Int32Array<ArrayBuffer> {
   const longer = new Int32Array(2 * list.length);
   longer.set(list);
   return longer;
+}
+
+/** The sites whose height along `slope` exceeds `floor`. */
+export function sitesAbove({ positions, count }: SiteSet, [a, b, c]: Vector3, floor: number): number[] {
+  const sites: number[] = [];
+  for (let i = 0; i < count; i++)
+    if (a * positions[3 * i] + b * positions[3 * i + 1] + c * positions[3 * i + 2] > floor) sites.push(i);
+  return sites;
 }

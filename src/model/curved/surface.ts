@@ -67,11 +67,14 @@ export interface Metric {
 /** Derivatives take this fraction of a grid step: enough digits, and no reach into the next cell. */
 export const FINE = 1 / 32;
 
+function slopeOf(from: Vector3, to: Vector3, step: number): Vector3 {
+  return [(to[0] - from[0]) / step, (to[1] - from[1]) / step, (to[2] - from[2]) / step];
+}
+
 /** `du` and `dv` are the steps of the grid there. */
 export function metricAt(map: SurfaceMap, u: number, v: number, du: number, dv: number): Metric {
-  const slope = (a: number, b: number): Vector3 =>
-    scaled(moved(map(u + a, v + b), map(u - a, v - b), -1), 1 / (2 * (a + b)));
-  const [along, across] = [slope(FINE * du, 0), slope(0, FINE * dv)];
+  const along = slopeOf(map(u - FINE * du, v), map(u + FINE * du, v), 2 * FINE * du);
+  const across = slopeOf(map(u, v - FINE * dv), map(u, v + FINE * dv), 2 * FINE * dv);
   const normal = cross(along, across);
   const root = norm(normal);
   return {
