@@ -23,6 +23,8 @@ export interface QuadratureOptions {
   relative?: number;
   /** Crowds the nodes towards each breakpoint, which makes √x and 1/√x there smooth. */
   singularEnds?: boolean;
+  /** For an integrand that is known to oscillate: the width that panels have at first. */
+  firstWidth?: number;
   /** More is NOT_CONVERGED. Default: 20,000. */
   maxEvaluations?: number;
 }
@@ -94,7 +96,13 @@ function* refine(options: QuadratureOptions): Generator<number[], Integral, (ind
   const { breakpoints, absolute, relative = 0, maxEvaluations = 20_000 } = options;
   if (breakpoints.length < 2 || !breakpoints.slice(1).every((point, i) => point > breakpoints[i]))
     throw new GreenwaveError('INTERNAL', 'a quadrature needs two or more ascending breakpoints');
-  let pending: Span[] = breakpoints.slice(1).map((_, stretch) => ({ stretch, low: 0, high: 1 }));
+  let pending: Span[] = breakpoints.slice(1).flatMap((end, stretch) => {
+    const count = Math.min(
+      MAX_SPLITS,
+      Math.ceil((end - breakpoints[stretch]) / (options.firstWidth ?? Number.MAX_VALUE)) || 1,
+    );
+    return Array.from({ length: count }, (_, i) => ({ stretch, low: i / count, high: (i + 1) / count }));
+  });
   let panels: Summed[] = [];
   for (let evaluations = 0; ; ) {
     const fresh = pending.map((span) => panelOf(span, options));

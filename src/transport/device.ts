@@ -12,8 +12,8 @@ export interface Pencil {
 }
 
 export interface Coupling extends Pencil {
-  /** η, where it is not the lead's own. */
-  broadening?: number;
+  /** How much less it is broadened than its lead. */
+  sharper: number;
 }
 
 export interface Device extends Pencil {
@@ -56,9 +56,9 @@ export function deviceOf({ h, s, leads }: OpenSystem): Device {
   const contacts = Int32Array.from(new Set(touched.flat())).sort();
   const places = new Map(Array.from(contacts, (orbital, place) => [orbital, place]));
   const leadRows = touched.map((orbitals) => Int32Array.from(orbitals, (orbital) => places.get(orbital) as number));
-  const couplings = leads.map(({ coupling, couplingOverlap, couplingBroadening }, index) => ({
+  const couplings = leads.map(({ coupling, couplingOverlap, broadening, couplingBroadening = broadening }, index) => ({
     ...aligned(sparseRows(coupling, touched[index]), couplingOverlap && sparseRows(couplingOverlap, touched[index])),
-    broadening: couplingBroadening,
+    sharper: broadening - couplingBroadening,
   }));
   const { rows, cols, rowStart, columns } = pencil.h;
   return {

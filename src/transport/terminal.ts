@@ -101,7 +101,7 @@ function byGamma(surface: Surface, link: Link): Terminal {
 }
 
 export function terminalOf(cell: Cell, coupling: Coupling, z: Complex, solution: LeadSolution): Terminal {
-  const across: Complex = [z[0], coupling.broadening ?? z[1]];
+  const across: Complex = [z[0], z[1] - coupling.sharper];
   const inward = evaluate(coupling, across);
   const link = { inward, outward: across[1] === 0 ? inward : evaluate(coupling, conj(across)) };
   const surface = solution.surface();

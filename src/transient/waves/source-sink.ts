@@ -1,0 +1,165 @@
+// Weston and Waintal: the deviation from each stationary state has a local source, and runs out into absorbers.
+import { kernels } from '../../linalg/backend.js';
+import {
+  accumulate,
+  add,
+  block,
+  type Matrix,
+  maxAbs,
+  pickRows,
+  range,
+  scaleColumns,
+  zeros,
+} from '../../linalg/matrix.js';
+import { energyScale } from '../../model/cell.js';
+import { DormandPrince } from '../../numerics/runge-kutta.js';
+import type { Drive } from '../drive.js';
+import { stopsOf, type TransientProblem } from '../problem.js';
+import { type LeadEnd, topSpeed, truncate } from './absorber.js';
+import { type Batch, occupations, type Propagation, type Propagator, type Report } from './propagator.js';
+
+export type SinkNumerics = {
+  absorberCells: number;
+  bufferCells: number;
+  /** Of an amplitude in one step, relative to the largest of its state. */
+  stepTolerance: number;
+};
+
+const GROWTH = 1.5;
+/** Rows times states whose stages stay in the cache. */
+const BATCH_ENTRIES = 4000;
+const READ = { state: 0, input: 1, rate: 2 };
+
+/** A plain lead is exact if no wave returns from its end in time. Where that is the shorter one, it is taken. */
+function endsOf(problem: TransientProblem, { absorberCells, bufferCells, stepTolerance }: SinkNumerics): LeadEnd[] {
+  const digits = -Math.log(stepTolerance);
+  const fixed = problem.settings.absorberCells !== undefined || problem.settings.bufferCells !== undefined;
+  const duration = stopsOf(problem).at(-1) ?? 0;
+  return problem.system.leads.map(({ cell }) => {
+    const speed = topSpeed(cell);
+    // The front of a wave is an Airy function. An overlap lets it run ahead.
+    const plain = Math.ceil((speed * duration + 0.7 * Math.cbrt(speed * duration * digits ** 2)) / 2) + 2;
+    if (!fixed && !cell.overlap && plain <= absorberCells + bufferCells) return { buffer: plain, absorber: 0, area: 0 };
+    return { buffer: bufferCells, absorber: absorberCells, area: (speed * digits) / 2 };
+  });
+}
+
+function prepare(problem: TransientProblem, drive: Drive, numerics: SinkNumerics): Propagation {
+  const { near } = drive;
+  const { h, s, origins } = truncate(near, endsOf(problem, numerics));
+  const none = new Float64Array(0);
+  const solver = kernels().sinkCreate(
+    h.rowStart,
+    h.columns,
+    h.data,
+    near.orthonormal ? none : s.data,
+    near.h.rows,
+    drive.rows,
+    drive.cols,
+  );
+  const stops = stopsOf(problem);
+  const last = stops[stops.length - 1];
+  // Each piece of a signal is smooth, and short where the signal is sharp.
+  const edges = [...new Set([0, ...stops, ...problem.drive.flatMap((term) => term.signal.edges)])]
+    .filter((time) => time <= last)
+    .sort((a, b) => a - b);
+  const longest = 2 / Math.max(...problem.system.leads.map(({ cell }) => energyScale(cell)));
+  const interacting = Int32Array.from(drive.interacting);
+  const gauge = near.orthonormal ? none : new Float64Array(2 * h.rows);
+
+  function setGauge(): void {
+    const turns = range(near.h.rows - near.deviceSize, near.deviceSize).map(
+      (row) => near.charges[row] * drive.angles[near.leadOf[row]],
+    );
+    const [cosines, sines] = [turns.map(Math.cos), turns.map(Math.sin)];
+    for (let row = 0; row < h.rows; row++) {
+      const own = origins[row] - near.deviceSize;
+      gauge[2 * row] = own < 0 ? 1 : cosines[own];
+      gauge[2 * row + 1] = own < 0 ? 0 : -sines[own];
+    }
+  }
+
+  function run(batch: Batch, watched: Int32Array, report: Report): void {
+    const count = batch.energies.length;
+    const start = add(batch.stationary, batch.packet);
+    // Waves of unit flux differ widely in size, and share one error control.
+    const sizes = range(count).map((j) => maxAbs(block(start, 0, start.rows, j, 1)) || 1);
+    const normalised = (states: Matrix): Float64Array =>
+      scaleColumns(
+        states,
+        sizes.map((size) => 1 / size),
+      ).data;
+    kernels().sinkLoad(
+      solver,
+      Float64Array.from(batch.energies),
+      normalised(batch.stationary),
+      normalised(batch.packet),
+    );
+    function read(what: number, rows: Int32Array): Matrix {
+      const values = zeros(rows.length, count);
+      kernels().sinkRead(solver, what, rows, values.data);
+      return what === READ.rate
+        ? scaleColumns(values, sizes)
+        : accumulate(scaleColumns(values, sizes), pickRows(batch.stationary, rows));
+    }
+    const initial = occupations(pickRows(start, interacting), batch.weights);
+    let inside = 0;
+    const stepper = new DormandPrince(
+      {
+        stage(stage, time, weights) {
+          drive.sample(time, inside);
+          if (interacting.length === 0) drive.update();
+          else
+            drive.update(
+              drive.meanField(
+                time,
+                occupations(read(stage === 0 ? READ.state : READ.input, interacting), batch.weights),
+                initial,
+              ),
+            );
+          if (!near.orthonormal) setGauge();
+          return kernels().sinkStage(solver, stage, weights, drive.dh, drive.ds, gauge);
+        },
+        begin: (weight) => kernels().sinkBegin(solver, weight),
+        accept: () => kernels().sinkAccept(solver),
+      },
+      numerics.stepTolerance,
+      longest,
+    );
+    let stop = 0;
+    for (const [index, time] of edges.entries()) {
+      const from = edges[Math.max(index - 1, 0)];
+      inside = (from + time) / 2;
+      stepper.advance(from, time);
+      if (time === stops[stop])
+        report(stop++, read(READ.state, watched), near.orthonormal ? undefined : read(READ.rate, watched));
+    }
+  }
+
+  return { run, batchSize: 4 * Math.ceil(BATCH_ENTRIES / 4 / h.rows), dispose: () => solver.dispose() };
+}
+
+function finer({ absorberCells, bufferCells, stepTolerance }: SinkNumerics): SinkNumerics {
+  return {
+    absorberCells: Math.ceil(GROWTH * absorberCells),
+    bufferCells: Math.ceil(GROWTH * bufferCells) + 10,
+    stepTolerance: stepTolerance / 4,
+  };
+}
+
+export const sourceSink: Propagator<SinkNumerics> = {
+  defaultTolerance: 1e-6,
+  settings: ['absorberCells', 'bufferCells'],
+  start({ tolerance, settings }) {
+    const digits = Math.max(3, -Math.log10(tolerance));
+    return {
+      absorberCells: settings.absorberCells ?? Math.ceil(10 * digits),
+      bufferCells: settings.bufferCells ?? Math.ceil(5 * digits),
+      stepTolerance: tolerance / 16,
+    };
+  },
+  finer,
+  refined: (numerics, _, { settings }) =>
+    settings.absorberCells === undefined && settings.bufferCells === undefined ? finer(numerics) : undefined,
+  prepare,
+};
