@@ -1,20 +1,19 @@
 // The density matrix in and out of equilibrium, over parameters, fillings and variants.
 import { GreenwaveError } from '../errors.js';
-import { withBackend } from '../linalg/backend.js';
 import { forEachEntry, type SparseMatrix } from '../linalg/sparse.js';
-import { type Family, toFamily } from '../model/families.js';
+import type { Family } from '../model/families.js';
 import type { Variant } from '../model/family.js';
 import type { MatrixEntry } from '../model/matrix-input.js';
 import { requireList } from '../model/scalar.js';
 import type { SiteTable } from '../model/sites.js';
 import type { SystemInput } from '../model/system.js';
 import { Average, combine } from '../numerics/average.js';
-import { requireChoice, requireFields } from '../options.js';
+import { requireChoice } from '../options.js';
 import type { Outcome } from '../scan/evaluator.js';
 import type { Points } from '../scan/points.js';
-import { collect, type ScanOptions, scan } from '../scan/scan.js';
+import { type ScanOptions, scan } from '../scan/scan.js';
 import { type DensityPart, type DensityPoint, type DensityProblem, densityEvaluator } from './density-integral.js';
-import { type CurrentRequest, type FailedFilling, FILLING_FIELDS } from './landauer.js';
+import type { CurrentRequest, FailedFilling } from './landauer.js';
 import { listSites, type SiteRecord } from './outputs/sites.js';
 import { type Filling, partsOf, reservoirsOf, variantAt } from './reservoirs.js';
 import { type Sample, type Sweep, variantsOf } from './sweep.js';
@@ -172,15 +171,4 @@ export async function* scanDensity(
     yield { ...own, ...filling, kT, ...tail };
     outcomes = [];
   }
-}
-
-/** The occupations for each set of parameters, chemical potential and bias, in that order. Bound states count. */
-export async function densityMatrix(options: DensityOptions): Promise<(DensityResult | FailedFilling)[]> {
-  requireFields(options, FILLING_FIELDS, 'options');
-  return collect(
-    scanDensity(
-      withBackend(options.backend, () => planDensity(toFamily(options.system), options)),
-      options,
-    ),
-  );
 }

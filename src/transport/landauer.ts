@@ -1,17 +1,16 @@
 // Currents, conductances, thermopower and noise at a bias and a temperature.
 import { type ErrorRecord, errorRecord, GreenwaveError } from '../errors.js';
-import { withBackend } from '../linalg/backend.js';
 import { range } from '../linalg/matrix.js';
-import { type Family, membersOf, toFamily } from '../model/families.js';
+import { type Family, membersOf } from '../model/families.js';
 import type { Variant } from '../model/family.js';
 import { requireList } from '../model/scalar.js';
 import type { SystemInput } from '../model/system.js';
 import { BOLTZMANN, CONDUCTANCE_QUANTUM, ELEMENTARY_CHARGE } from '../model/units.js';
 import { Average, combine, type Numbers } from '../numerics/average.js';
 import { FERMI_REACH } from '../numerics/fermi.js';
-import { requireChoice, requireFields } from '../options.js';
+import { requireChoice } from '../options.js';
 import type { Points } from '../scan/points.js';
-import { collect, SCAN_FIELDS, type ScanOptions, scan } from '../scan/scan.js';
+import { type ScanOptions, scan } from '../scan/scan.js';
 import {
   type LandauerPoint,
   type LandauerProblem,
@@ -26,14 +25,13 @@ import {
   fermiBreakpoints,
   levelsOf,
   partsOf,
-  RESERVOIR_FIELDS,
   type ReservoirOptions,
   type Reservoirs,
   reservoirsOf,
   variantAt,
 } from './reservoirs.js';
 import type { SolverSettings } from './scatterer.js';
-import { type Sample, SWEEP_FIELDS, type Sweep, type SweepOptions, variantsOf } from './sweep.js';
+import { type Sample, type Sweep, type SweepOptions, variantsOf } from './sweep.js';
 import { checkProblem } from './transmission.js';
 
 export const CURRENT_OUTPUTS = ['noise', 'thermopower'] as const;
@@ -305,26 +303,4 @@ export async function* scanCurrent(
     }
     all = fresh();
   }
-}
-
-/** The fields that the integrals over energy share. */
-export const FILLING_FIELDS = [
-  'system',
-  'outputs',
-  'leadMethod',
-  'solver',
-  ...RESERVOIR_FIELDS,
-  ...SWEEP_FIELDS,
-  ...SCAN_FIELDS,
-];
-
-/** The steady current for each set of parameters, chemical potential and bias, in that order. */
-export async function current(options: CurrentOptions): Promise<(CurrentResult | FailedFilling)[]> {
-  requireFields(options, FILLING_FIELDS, 'options');
-  return collect(
-    scanCurrent(
-      withBackend(options.backend, () => planCurrent(toFamily(options.system), options)),
-      options,
-    ),
-  );
 }

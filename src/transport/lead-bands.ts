@@ -1,15 +1,13 @@
 // The band structure of a lead.
 
 import type { ErrorRecord } from '../errors.js';
-import { withBackend } from '../linalg/backend.js';
 import type { Cell } from '../model/cell.js';
-import { type Family, membersOf, toFamily } from '../model/families.js';
+import { type Family, membersOf } from '../model/families.js';
 import type { Variant } from '../model/family.js';
 import type { SystemInput } from '../model/system.js';
-import { requireFields } from '../options.js';
 import type { Evaluator } from '../scan/evaluator.js';
 import { type Axis, axisPoints } from '../scan/points.js';
-import { collect, SCAN_FIELDS, type ScanOptions, scan } from '../scan/scan.js';
+import { type ScanOptions, scan } from '../scan/scan.js';
 import { bandEnergies } from './band-edges.js';
 import { requireIndex } from './output.js';
 import { checkVariant } from './variant.js';
@@ -54,10 +52,4 @@ export function planLeadBands(
         yield error ? { waveNumber: point, error } : { waveNumber: point, energies: value };
     },
   };
-}
-
-/** The energies of an infinite lead at each wave number. */
-export async function leadBands(options: LeadBandsOptions): Promise<LeadBand[]> {
-  requireFields(options, ['system', 'lead', 'waveNumbers', 'variant', ...SCAN_FIELDS], 'options');
-  return collect(withBackend(options.backend, () => planLeadBands(toFamily(options.system), options)).results(options));
 }

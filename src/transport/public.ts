@@ -6,8 +6,9 @@ export {
   type TransportOptions,
   transmission,
 } from './api.js';
-export { type DensityOptions, type DensityResult, densityMatrix } from './density-matrix.js';
-export { type CurrentOptions, type CurrentResult, current, type FailedFilling } from './landauer.js';
-export { type LeadBand, type LeadBandsOptions, leadBands } from './lead-bands.js';
+export type { DensityOptions, DensityResult } from './density-matrix.js';
+export { current, densityMatrix, leadBands } from './integral-api.js';
+export type { CurrentOptions, CurrentResult, FailedFilling } from './landauer.js';
+export type { LeadBand, LeadBandsOptions } from './lead-bands.js';
 export { systemMatrices } from './matrices.js';
 export type { FailedEnergy, TransmissionResult } from './tally.js';

@@ -181,7 +181,10 @@ function search(rows: SiteSet, grid: SiteGrid, shift: Vector3, { terms }: BondCo
       })),
     )
     .filter(({ hops }) => hops.length > 0);
-  return [pruned(graph, [diagonal, ...lists.map(({ hops }) => hops)]), lists];
+  const full = lists.some(
+    ({ term, hops }) => terms[term].longest > 0 && hops.length + diagonal.length === graph.columns.length,
+  );
+  return [full ? graph : pruned(graph, [diagonal, ...lists.map(({ hops }) => hops)]), lists];
 }
 
 /** Functions cannot travel to workers, so their values do. */

@@ -156,25 +156,27 @@ export function sitesOf(
   const offsets = Float64Array.from(basis.positions.flat());
   const positions = new Float64Array(3 * candidates);
   const kinds = new Int32Array(candidates);
+  const members = Int32Array.from(basis.kinds);
   const site = new Float64Array(6);
   let count = 0;
-  for (site[3] = first[0]; site[3] <= last[0]; site[3]++) {
-    for (site[4] = first[1]; site[4] <= last[1]; site[4]++) {
-      for (site[5] = first[2]; site[5] <= last[2]; site[5]++) {
-        for (let member = 0; member < basis.kinds.length; member++) {
+  // One call for each layer of cells lets the compiler take it up early.
+  function addCells(i: number): void {
+    site[3] = i;
+    for (let j = first[1]; j <= last[1]; j++) {
+      site[4] = j;
+      for (let k = first[2]; k <= last[2]; k++) {
+        site[5] = k;
+        for (let member = 0; member < members.length; member++) {
           for (let axis = 0; axis < 3; axis++) {
-            site[axis] =
-              site[3] * steps[axis] +
-              site[4] * steps[3 + axis] +
-              site[5] * steps[6 + axis] +
-              offsets[3 * member + axis];
+            site[axis] = i * steps[axis] + j * steps[3 + axis] + k * steps[6 + axis] + offsets[3 * member + axis];
             positions[3 * count + axis] = site[axis];
           }
-          if (inside(site) && (gaps.length === 0 || !excluded(site))) kinds[count++] = basis.kinds[member];
+          if (inside(site) && (gaps.length === 0 || !excluded(site))) kinds[count++] = members[member];
         }
       }
     }
   }
+  for (let i = first[0]; i <= last[0]; i++) addCells(i);
   if (count === 0)
     throw new GreenwaveError('BAD_ARGUMENT', 'the shape holds no site', {
       place: 'shape',

@@ -148,11 +148,13 @@ export class SiteGrid {
     const firstZ = Math.max(0, (z - radius - corner[2]) * scale) | 0;
     const lastZ = Math.min(shape[2] - 1, Math.floor((z + radius - corner[2]) * scale)) | 0;
     let count = 0;
-    if (firstZ > lastZ) return 0;
+    if (firstZ > lastZ || firstY > lastY) return 0;
+    // Where the search spans all of z, as in a plane, the boxes along y follow each other.
+    const joined = firstZ === 0 && lastZ === shape[2] - 1 ? lastY - firstY : 0;
     for (let i = Math.max(0, (x - radius - corner[0]) * scale) | 0; i <= lastX; i++) {
-      for (let j = firstY; j <= lastY; j++) {
+      for (let j = firstY; j <= lastY; j += joined + 1) {
         const row = (i * shape[1] + j) * shape[2];
-        for (let at = start[row + firstZ], end = start[row + lastZ + 1]; at < end; at++) {
+        for (let at = start[row + firstZ], end = start[row + joined * shape[2] + lastZ + 1]; at < end; at++) {
           const site = members[at];
           const dx = positions[3 * site] - x;
           const dy = positions[3 * site + 1] - y;
