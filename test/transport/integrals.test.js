@@ -98,6 +98,14 @@ test('currents are averaged over k and seeds', async (t) => {
   near(t, [mean.currents[0], mean.variance.currents[0]], [(a + b) / 2, (a - b) ** 2 / 2], 1e-12);
 });
 
+test('spins with a Hamiltonian each are summed, and listed', async (t) => {
+  const system = { kind: 'fixed', spins: 2, system: membersOf(buildModel(chain))({}) };
+  const [flow] = await current({ system, chemicalPotential: 0, bias: 0.5, ...inline });
+  near(t, [flow.currents[0], flow.spins.map((spin) => spin.currents[0])], [1, 0.5, 0.5], 1e-12);
+  const [filling] = await densityMatrix({ system, chemicalPotential: 0, ...inline });
+  near(t, [filling.electrons, filling.spins[1].occupations], [3, 0.5, 0.5, 0.5], 1e-7);
+});
+
 test('a clean contact to a superconductor carries twice the normal current', async (t) => {
   const system = buildModel({ ...chain, pairing: { value: 1e-3, where: 'x >= 2' } });
   const [{ currents }] = await current({ system, bias: 5e-4, ...inline });
