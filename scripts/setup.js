@@ -26,4 +26,4 @@ if (!dependenciesAreCurrent()) {
   if (install.status !== 0) process.exit(1);
 }
 buildAddon();
-compile();
+await compile();

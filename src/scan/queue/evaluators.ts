@@ -7,14 +7,14 @@ const ROOT = new URL('../../', import.meta.url);
 const ELSEWHERE = /^(scan|cli|linalg)\b/;
 
 export async function installedEvaluators(): Promise<AnyEvaluator[]> {
-  const found: AnyEvaluator[] = [];
+  const found = new Set<AnyEvaluator>();
   for (const path of readdirSync(ROOT, { recursive: true, encoding: 'utf8' })) {
     if (!path.endsWith('.js') || ELSEWHERE.test(path)) continue;
     const url = new URL(path, ROOT);
     // Every evaluator names its own module in this way, so the other files need not load.
     if (!readFileSync(url, 'utf8').includes('import.meta.url')) continue;
     const exported: (Partial<AnyEvaluator> | undefined)[] = Object.values(await import(url.href));
-    found.push(...(exported.filter((item) => item?.module === url.href && item.prepare) as AnyEvaluator[]));
+    for (const item of exported) if (typeof item?.module === 'string' && item.prepare) found.add(item as AnyEvaluator);
   }
-  return found;
+  return [...found];
 }
