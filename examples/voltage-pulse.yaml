@@ -9,7 +9,7 @@ system:
 chemicalPotential: 1.3
 drive:
   - { lead: 0, potential: "t < 40 ? pi / 10 * sin(pi * t / 40)^2 : 0" }
-times: { from: 0, to: 70, count: 36 }
+times: { from: 0, to: 100, count: 51 }
 observe:
   out: { leadCurrent: 1 }
   in: { leadCurrent: 0 }

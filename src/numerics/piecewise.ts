@@ -20,7 +20,7 @@ const COSINES = range(ORDER).map((k) => range(ORDER).map((j) => Math.cos((Math.P
 const ACCURACY = 1e-11;
 /** These two are relative to the whole range. */
 const SHORTEST = 1e-14;
-const SUSPICIOUS = 1e-7;
+const SUSPICIOUS = 1e-5;
 const MAX_PIECES = 200_000;
 
 function clenshaw(series: number[], x: number): number {
@@ -118,7 +118,7 @@ export function approximate(
     0,
   );
   const inside = (points: readonly number[]): number[] =>
-    [...new Set(points)].filter((t) => t > SUSPICIOUS * 1e-3 * end && t < (1 - 1e-12) * end).sort((a, b) => a - b);
+    [...new Set(points)].filter((t) => t > 1e-10 * end && t < (1 - 1e-12) * end).sort((a, b) => a - b);
   const rough = fit(f, [0, ...inside(known), end], witnesses, largest);
   const breaks = inside([...known, ...singularities(rough, end)]);
   const pieces = breaks.length > inside(known).length ? fit(f, [0, ...breaks, end], witnesses, largest) : rough;
@@ -129,7 +129,7 @@ export function approximate(
     if (i === 0) continue;
     // A jump may also fall exactly where a piece was halved.
     const [before, after] = [clenshaw(pieces[i - 1].series, 1), clenshaw(piece.series, -1)];
-    if (Math.abs(after - before) > 1e-6 * largest && !breaks.some((t) => Math.abs(t - piece.from) < SUSPICIOUS * end))
+    if (Math.abs(after - before) > 1e-6 * largest && !breaks.some((t) => Math.abs(t - piece.from) < 1e-10 * end))
       breaks.push(piece.from);
     peak = Math.max(peak, Math.abs(after));
   }

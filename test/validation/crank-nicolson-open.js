@@ -111,7 +111,7 @@ export const checks = [
     name: 'C. a packet leaves the grid',
     slow: true,
     async run(expect, backend) {
-      const observe = { all: { occupation: 'all' }, ends: { occupation: [0, 400] } };
+      const observe = { all: { occupation: 'all' } };
       const rows = await transient({
         system: continuum,
         method,
@@ -121,13 +121,7 @@ export const checks = [
         times: [5, 10, 15, 20],
         observe,
       });
-      // The free-particle formula ends at the last points, and so counts half of each.
-      expect.near(
-        'norm',
-        rows.map(({ all, ends }) => all - ends / 2),
-        [0.82609, 0.49622, 0.34265, 0.26017],
-        2e-4,
-      );
+      expect.near('norm', column(rows, 'all'), [0.82609, 0.49622, 0.34265, 0.26017], 2e-4);
     },
   },
   {
@@ -182,7 +176,7 @@ export const checks = [
       );
       expect.near(
         'I(2, 5, 10) at Δt = 0.1',
-        [4, 10, 20].map((i) => currents[0][i]),
+        [2, 5, 10].map((time) => currents[0][benchmark.times.indexOf(time)]),
         [0.08375982, 0.10057511, 0.08749174],
         1e-7,
       );

@@ -43,7 +43,7 @@ export const checks = [
       const values = current(0.1);
       expect.near(
         'I(2, 5, 10) at Δt = 0.1',
-        [4, 10, 20].map((i) => values[i]),
+        [2, 5, 10].map((time) => values[benchmark.times.indexOf(time)]),
         [0.08383116, 0.10047243, 0.0873878],
         1e-7,
       );
@@ -58,11 +58,11 @@ export const checks = [
         [0.05, 3.7e-5, 5.1e-5],
         [0.025, 9.1e-6, 1.3e-5],
       ]) {
-        const values = current(timeStep);
-        expect.relative(`error at Δt = ${timeStep}`, difference(values, exact), error, 0.05);
+        const dense = { times: { from: 0, to: 10, count: 101 } };
+        expect.relative(`error at Δt = ${timeStep}`, difference(current(timeStep), exact), error, 0.05);
         expect.relative(
           `gap at Δt = ${timeStep}`,
-          difference(values, current(timeStep, {}, 'crank-nicolson')),
+          difference(current(timeStep, dense), current(timeStep, dense, 'crank-nicolson')),
           gap,
           0.05,
         );

@@ -259,7 +259,12 @@ class FermiSea {
       await this.#total(few, this.#numerics),
       await this.#total(few, this.#propagator.finer(this.#numerics, this.#problem)),
     ];
-    return own.map((value, i) => SAFETY * Math.abs(value - finer[i]));
+    const errors = own.map((value, i) => SAFETY * Math.abs(value - finer[i]));
+    // Where the difference changes sign it understates, so no time counts less than a part of the worst.
+    const width = (errors.length - 1) / this.#problem.times.length;
+    const worst = new Float64Array(width);
+    for (let i = 0; i < errors.length - 1; i++) worst[i % width] = Math.max(worst[i % width], errors[i]);
+    return errors.map((error, i) => Math.max(error, worst[i % width] / 4));
   }
 }
 
