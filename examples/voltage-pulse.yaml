@@ -1,4 +1,4 @@
-# A voltage pulse with an area of 2π sends one particle down a clean wire.
+# A voltage pulse with an area of 2π sends about one particle down a clean wire.
 task: transient
 system:
   lattice: square
@@ -9,7 +9,7 @@ system:
 chemicalPotential: 1.3
 drive:
   - { lead: 0, potential: "t < 40 ? pi / 10 * sin(pi * t / 40)^2 : 0" }
-times: { from: 0, to: 100, count: 51 }
+times: { from: 0, to: 70, count: 36 }
 observe:
   out: { leadCurrent: 1 }
   in: { leadCurrent: 0 }

@@ -20,8 +20,9 @@ struct SourceSink : Object {
   std::vector<double> realValues;
   std::optional<StaticLu> overlap;
   // The real part holds the energies.
-  std::vector<Pack> energies, stationary, y, input, output, source;
-  std::array<std::vector<Pack>, stages> rates;
+  std::vector<Pack> energies, stationary, source, storage;
+  Out<Pack> y, input, output;
+  std::array<Out<Pack>, stages> rates;
 
   struct Stage {
     int index;
@@ -162,9 +163,15 @@ GW_KERNEL(void, sinkLoad, SourceSink& solver, In<double> energies, In<Complex> s
   solver.energies.assign(packsFor(count), {});
   for (int j = 0; j < count; ++j) solver.energies[j / lanes].set(j % lanes, energies[j]);
   solver.stationary = packed(stationary, solver.nearSize, count, solver.nearSize);
-  solver.y = packed(initial, solver.nearSize, count, solver.size);
-  for (auto* array : {&solver.input, &solver.output}) array->assign(solver.y.size(), {});
-  for (auto& rate : solver.rates) rate.assign(solver.y.size(), {});
+  const std::vector<Pack> start = packed(initial, solver.nearSize, count, solver.size);
+  // Arrays that start at the same place in a page would compete for the same lines of the cache.
+  const size_t stride = (start.size() + 63) / 64 * 64 + 6;
+  solver.storage.assign(entries(stride, SourceSink::stages + 3), {});
+  Pack* next = solver.storage.data();
+  for (auto* array : {&solver.y, &solver.input, &solver.output})
+    *array = {std::exchange(next, next + stride), start.size()};
+  for (auto& rate : solver.rates) rate = {std::exchange(next, next + stride), start.size()};
+  std::copy(start.begin(), start.end(), solver.y.begin());
   solver.states = count, solver.packs = packsFor(count);
 }
 
@@ -194,7 +201,7 @@ GW_KERNEL(void, sinkAccept, SourceSink& solver) {
 GW_KERNEL(void, sinkRead, SourceSink& solver, int what, In<int> rows, Out<Complex> result) {
   requireIndices(rows, solver.size, "the row list");
   requireSize(result, int(rows.size()), solver.states, "the result");
-  const std::vector<Pack>& from = what == 0 ? solver.y : what == 1 ? solver.input : solver.rates[0];
+  const Out<Pack> from = what == 0 ? solver.y : what == 1 ? solver.input : solver.rates[0];
   Complex* to = result.data();
   for (size_t j = 0; j < size_t(solver.states); ++j)
     for (int row : rows) *to++ = from[j / lanes * solver.size + row].get(j % lanes);

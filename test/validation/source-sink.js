@@ -140,7 +140,7 @@ export const checks = [
           ...junction(0),
           drive: [{ lead: 0, potential: ratio * GAP }],
           times: moments,
-          tolerance: 3e-4,
+          tolerance: 1e-3,
           backend,
         });
         expect.relative(

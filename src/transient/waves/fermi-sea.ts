@@ -65,6 +65,7 @@ class FermiSea {
   readonly #cache = new Map<string, Float64Array>();
   #levels: Levels = { bound: [], resonances: [] };
   #numerics: Numerics;
+  #refinements = 0;
 
   constructor(method: PropagatorName, problem: TransientProblem, options: ScanOptions) {
     const { chemicalPotential, kT, tolerance, probes } = problem;
@@ -83,7 +84,7 @@ class FermiSea {
     const problem = this.#problem;
     const census = problem.packet ? undefined : ((await this.#run([{ kind: 'census' }]))[0] as number);
     const searches = [...SEARCHES];
-    for (let refinements = 0; ; ) {
+    for (;;) {
       const rule = await this.#integrate();
       const missed = census === undefined ? 0 : Math.abs(census - rule.values[rule.values.length - 1]);
       if (missed > SHARE.census * problem.tolerance) {
@@ -103,23 +104,28 @@ class FermiSea {
         ])) as Levels[];
         continue;
       }
+      const settled = this.#numerics;
+      const drift = await this.#settle(rule);
+      if (this.#numerics !== settled) continue;
+      const errors = drift.map((error, i) => error + rule.errors[i] + missed * this.#scales[i]);
+      const boundStates = this.#levels.bound.length;
+      const counts = problem.packet ? undefined : { energies: rule.samples.length - boundStates, boundStates };
+      return { values: rule.values.slice(0, -1), errors: errors.slice(0, -1), settings: { ...settled, ...counts } };
+    }
+  }
+
+  /** Refines the propagator's settings until its error is small enough, or the user has fixed them. Returns that error. */
+  async #settle(rule: Rule): Promise<Float64Array> {
+    const problem = this.#problem;
+    for (;;) {
       const drift = await this.#propagationErrors(rule);
       const excess = drift.reduce(
         (most, error, i) => Math.max(most, error / (SHARE.propagation * problem.tolerance * this.#scales[i])),
         0,
       );
       const refined = excess > 1 ? this.#propagator.refined(this.#numerics, excess, problem) : undefined;
-      if (!refined) {
-        const errors = drift.map((error, i) => error + rule.errors[i] + missed * this.#scales[i]);
-        const boundStates = this.#levels.bound.length;
-        const counts = problem.packet ? undefined : { energies: rule.samples.length - boundStates, boundStates };
-        return {
-          values: rule.values.slice(0, -1),
-          errors: errors.slice(0, -1),
-          settings: { ...this.#numerics, ...counts },
-        };
-      }
-      if (++refinements > MAX_REFINEMENTS) {
+      if (!refined) return drift;
+      if (++this.#refinements > MAX_REFINEMENTS) {
         throw new GreenwaveError(
           'NOT_CONVERGED',
           `the propagation's error stays at ${excess.toPrecision(2)} times its share of the tolerance`,

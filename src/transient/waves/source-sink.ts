@@ -27,10 +27,10 @@ export type SinkNumerics = {
 
 const GROWTH = 1.5;
 /** Rows times states whose stages stay in the cache. */
-const BATCH_ENTRIES = 4000;
+const BATCH_ENTRIES = 2400;
 const READ = { state: 0, input: 1, rate: 2 };
 
-/** A plain lead is exact if no wave returns from its end in time. Where that is the shorter one, it is taken. */
+/** A plain lead is exact if no wave returns from its end in time. It is taken unless it is far the longer one. */
 function endsOf(problem: TransientProblem, { absorberCells, bufferCells, stepTolerance }: SinkNumerics): LeadEnd[] {
   const digits = -Math.log(stepTolerance);
   const fixed = problem.settings.absorberCells !== undefined || problem.settings.bufferCells !== undefined;
@@ -39,7 +39,8 @@ function endsOf(problem: TransientProblem, { absorberCells, bufferCells, stepTol
     const speed = topSpeed(cell);
     // The front of a wave is an Airy function. An overlap lets it run ahead.
     const plain = Math.ceil((speed * duration + 0.7 * Math.cbrt(speed * duration * digits ** 2)) / 2) + 2;
-    if (!fixed && !cell.overlap && plain <= absorberCells + bufferCells) return { buffer: plain, absorber: 0, area: 0 };
+    if (!fixed && !cell.overlap && plain <= 2 * (absorberCells + bufferCells))
+      return { buffer: plain, absorber: 0, area: 0 };
     return { buffer: bufferCells, absorber: absorberCells, area: (speed * digits) / 2 };
   });
 }
@@ -136,7 +137,7 @@ function prepare(problem: TransientProblem, drive: Drive, numerics: SinkNumerics
     }
   }
 
-  return { run, batchSize: 4 * Math.ceil(BATCH_ENTRIES / 4 / h.rows), dispose: () => solver.dispose() };
+  return { run, batchSize: 4 * Math.max(1, Math.floor(BATCH_ENTRIES / 4 / h.rows)), dispose: () => solver.dispose() };
 }
 
 function finer({ absorberCells, bufferCells, stepTolerance }: SinkNumerics): SinkNumerics {
