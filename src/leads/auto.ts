@@ -6,7 +6,7 @@ import type { LeadMethod, LeadSolution } from './method.js';
 import { reduce, spacesOf } from './reduction.js';
 import { exactSchur, schurSpectrum } from './schur.js';
 import { separate, solveChains } from './separable.js';
-import { shiftInvertSpectrum } from './shift-invert.js';
+import { countChannels, shiftInvertSpectrum } from './shift-invert.js';
 import { type Spectrum, solutionOf } from './spectrum.js';
 import { surfaceResidual } from './surface.js';
 
@@ -14,6 +14,7 @@ const FAILURES = ['SINGULAR', 'SINGULAR_LEAD', 'NOT_CONVERGED'] as const;
 const MAX_RESIDUAL = 1e-11;
 /** The residual says little near a surface state. */
 const MAX_GROWTH = 1e3;
+const MAX_FOLDING = 100;
 
 /** Opposite modes that nearly meet mix in proportion to the rounding, which is least in QZ. */
 function isDelicate({ near }: Spectrum): boolean {
@@ -42,12 +43,21 @@ export const autoMethod: LeadMethod = (cell) => {
   const spaces = spacesOf(cell, 1e-15);
   return (z) => {
     const bloch = blochAt(cell, z);
-    const found = unless([...FAILURES], () => shiftInvertSpectrum(bloch, reduce(bloch, spaces, 100)));
+    const found = unless([...FAILURES], () => shiftInvertSpectrum(bloch, reduce(bloch, spaces, MAX_FOLDING)));
     const quick = found && !isDelicate(found) ? found : undefined;
     let careful: Spectrum | undefined;
+    let open: number | undefined;
+    const channels = (): number | undefined => {
+      open ??= unless([...FAILURES], () => countChannels(reduce(blochAt(cell, [z[0], 0]), spaces, MAX_FOLDING)));
+      return open;
+    };
     return (side) => {
       const solution = quick && checked(bloch, quick, side);
-      if (solution) return solution;
+      // Flat bands and edge states, which make g large, also make the count unsafe.
+      if (solution)
+        return z[1] > 0 && (solution.surface()?.growth ?? 0) < MAX_GROWTH / 10
+          ? Object.assign(solution, { channels })
+          : solution;
       careful ??= schurSpectrum(bloch, false);
       return { ...exactSchur(bloch, careful, side), fallbacks: ['qz'] };
     };

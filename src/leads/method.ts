@@ -40,6 +40,8 @@ export interface LeadSolution {
   basis(): Waves;
   /** Undefined at a pole of the surface Green's function. */
   surface(): Surface | undefined;
+  /** At complex energy: the channels at its real part, where there is a short way to them. */
+  channels?(): number | undefined;
   /** The algorithm that gave the answer. */
   route: string;
   /** What was done because a first attempt failed. */

@@ -3,9 +3,9 @@
 // The Cayley transform λ = w (1 + ν) / (1 - ν) is a shift to λ = -w and an inversion that keeps the equation quadratic:
 // (A + B + K₀) + 2ν (A - B) + ν² (A + B - K₀) = 0, with A = w K₁ and B = K₋₁ / w. Only an n x n matrix is inverted.
 import { unless } from '../errors.js';
-import { type Complex, conj, I, minus, ONE, over, phase, plus, stretch, times } from '../linalg/complex.js';
+import { abs, type Complex, conj, I, minus, ONE, over, phase, plus, stretch, times } from '../linalg/complex.js';
 import { multiply, solve } from '../linalg/dense.js';
-import { generalEigen, invariantSubspace, type Schur, schur } from '../linalg/eigen.js';
+import { generalEigen, generalEigenvalues, invariantSubspace, type Schur, schur } from '../linalg/eigen.js';
 import {
   add,
   diagonalOf,
@@ -40,14 +40,37 @@ function companionRow({ k0, k1, km1 }: Quadratic, w: Complex, turn: Complex): Ma
   return row && maxAbs(row) < MAX_GROWTH ? row : undefined;
 }
 
-/** Schur vectors, because the eigenvectors of a wide lead are nearly dependent. */
-function spectrumOf(bloch: Bloch, reduction: Reduction, row: Matrix, w: Complex, turn: Complex): Spectrum {
-  const n = row.rows;
-  const form = schur(stacked(sideBySide(zeros(n), identity(n)), row));
-  const ratio = (mu: Complex): [Complex, Complex] => {
-    const nu = times(turn, mu);
-    return [times(w, plus(ONE, nu)), minus(ONE, nu)];
-  };
+interface Companion {
+  matrix: Matrix;
+  w: Complex;
+  turn: Complex;
+  /** λ as a numerator and a denominator. */
+  ratio(mu: Complex): [Complex, Complex];
+}
+
+/** Undefined where no shift is safe. */
+function companionOf(equation: Quadratic): Companion | undefined {
+  const n = equation.k0.rows;
+  // With a symmetric complex hopping, as in the Landau gauge, the equation is real in μ = -iν.
+  const turn = isReal(equation.k1) ? ONE : I;
+  for (const w of SHIFTS) {
+    const row = companionRow(equation, w, turn);
+    if (!row) continue;
+    const ratio = (mu: Complex): [Complex, Complex] => [
+      times(w, plus(ONE, times(turn, mu))),
+      minus(ONE, times(turn, mu)),
+    ];
+    return { w, turn, ratio, matrix: stacked(sideBySide(zeros(n), identity(n)), row) };
+  }
+  return undefined;
+}
+
+/** The caller must test the result. It takes Schur vectors, because the eigenvectors of a wide lead are nearly dependent. */
+export function shiftInvertSpectrum(bloch: Bloch, reduction: Reduction): Spectrum | undefined {
+  const companion = companionOf(reduction);
+  if (!companion) return undefined;
+  const { matrix, w, turn, ratio } = companion;
+  const form = schur(matrix);
   const ratios = diagonalOf(form.t).map(ratio);
   const zones = zonesOf(
     bloch,
@@ -71,13 +94,15 @@ function spectrumOf(bloch: Bloch, reduction: Reduction, row: Matrix, w: Complex,
   );
 }
 
-/** Undefined where no shift is safe. The caller must test the result. */
-export function shiftInvertSpectrum(bloch: Bloch, reduction: Reduction): Spectrum | undefined {
-  // With a symmetric complex hopping, as in the Landau gauge, the equation is real in μ = -iν.
-  const turn = isReal(reduction.k1) ? ONE : I;
-  for (const w of SHIFTS) {
-    const row = companionRow(reduction, w, turn);
-    if (row) return spectrumOf(bloch, reduction, row, w, turn);
-  }
-  return undefined;
+/** The number of open channels at a real energy, from the eigenvalues alone. Undefined near a band edge. */
+export function countChannels(equation: Quadratic): number | undefined {
+  const companion = companionOf(equation);
+  if (!companion) return undefined;
+  const lambdas = generalEigenvalues(companion.matrix).map((mu) => over(...companion.ratio(mu)));
+  const near = lambdas.filter((lambda) => Math.abs(abs(lambda) - 1) < 1e-4);
+  const nearlyMeet = (distance: number): boolean => distance > 1e-12 && distance < 1e-4;
+  const doubtful = near.some(
+    (a) => Math.abs(abs(a) - 1) > 1e-10 || Math.abs(a[1]) < 1e-4 || near.some((b) => nearlyMeet(abs(minus(a, b)))),
+  );
+  return doubtful || near.length % 2 === 1 ? undefined : near.length / 2;
 }

@@ -40,6 +40,12 @@ export function generalEigen(a: Matrix): { values: Complex[]; vectors: Matrix } 
   return { values: toComplexList(values), vectors };
 }
 
+export function generalEigenvalues(a: Matrix): Complex[] {
+  const values = new Float64Array(2 * sizeOf(a));
+  kernels().generalEigen(a.rows, a.data, values, NONE);
+  return toComplexList(values);
+}
+
 /** a = z t z†, with a triangular t. */
 export interface Schur {
   t: Matrix;

@@ -120,6 +120,8 @@ export class Scatterer {
     const { system, counter, scale } = this.#state;
     const count = (list: LeadSolution[]): number[] => list.map((solution) => solution.incoming.velocities.length);
     if (system.leads.every((lead) => lead.broadening === 0)) return count(solutions);
+    const quick = solutions.map((solution) => solution.channels?.());
+    if (quick.every((open) => open !== undefined)) return quick;
     const countAt = (shift: number): number[] => count(counter.solve(solutions.map(() => [energy + shift * scale, 0])));
     const exact = unless(['SINGULAR_LEAD'], () => countAt(0));
     if (exact) return exact;

@@ -75,7 +75,8 @@ property('a broadened system agrees with dense matrices', (t, system, energy, ra
   const soft = broadened(system, 0.02, 0.01 * random.below(2));
   const expected = denseTransport(soft, energy);
   for (const leadMethod of ['auto', 'decimation']) {
-    const { transmission, dos, unitarityDefect } = solve(soft, energy, { leadMethod });
+    const { transmission, dos, unitarityDefect, channels } = solve(soft, energy, { leadMethod });
+    t.deepEqual(channels, solve(system, energy).channels);
     near(t, [offDiagonal(transmission), dos, unitarityDefect], [expected.transmission, expected.dos, 0], 1e-9);
   }
 });
