@@ -59,6 +59,8 @@ export function layoutOf(leads: number): {
 
 /** A transmission below this may be rounding, and is not resolved. */
 export const NEGLIGIBLE = 1e-13;
+/** Without holes nothing is subtracted, and rounding enters squared. The far tails of a narrow resonance must show. */
+const NEGLIGIBLE_SQUARE = 1e-22;
 
 /** `[a][b][c]` = tr(A_bc A_cb) of Büttiker's current matrix A_bc = δ_ab δ_ac - s_ab† s_ac. */
 function noiseWeights(solved: Solved): number[][][] {
@@ -147,7 +149,10 @@ function integrateStretch(
   const absolute = fillings.flatMap(({ bias }) =>
     range(layout.size).map((i) => {
       const width = Math.min(point.to - point.from, Math.abs(bias) + (i < layout.conductance ? 0 : kT));
-      return NEGLIGIBLE * (i < layout.conductance || (i >= layout.noise && i < layout.heat) ? width : 1);
+      return (
+        (family.leadCharges ? NEGLIGIBLE : NEGLIGIBLE_SQUARE) *
+        (i < layout.conductance || (i >= layout.noise && i < layout.heat) ? width : 1)
+      );
     }),
   );
   const panels = edges.breakpoints(
