@@ -5,8 +5,17 @@ import { isGreen } from '../transient/problem.js';
 import type { TransientRequest } from '../transient/problem-input.js';
 import type { TransientResult } from '../transient/results.js';
 
-/** A map of the first density over position and time; without one, every observable against time. */
+/** The leads' fit, if it was asked for. Else a map of the first density over position and time; without one, every observable against time. */
 export function transientPlot({ problem, family }: TransientRequest, unsorted: TransientResult[]): PlotDescription {
+  const fit = unsorted[0]?.fit;
+  if (fit) {
+    const unit = family.energyUnit;
+    const curves = fit.flatMap(({ energies, exact, fitted }, lead): Curve[] => [
+      { name: `lead ${lead}`, x: energies, y: exact },
+      { name: `fit of lead ${lead}`, x: energies, y: fitted },
+    ]);
+    return { kind: 'curves', x: { label: 'energy', unit }, y: { label: 'tr Γ', unit }, curves };
+  }
   const rows = unsorted.toSorted((a, b) => a.time - b.time);
   const times = rows.map((row) => row.time);
   const time = { label: 'time', unit: family.energyUnit ? 'fs' : 'ħ / unit of energy' };

@@ -4,6 +4,7 @@ import type { Family } from '../model/families.js';
 import type { Variant } from '../model/family.js';
 import type { SystemInput } from '../model/system.js';
 import type { Axis } from '../scan/points.js';
+import { DENSITY_FIELDS, type DensityInput, type DensitySettings } from './density/settings.js';
 import type { MethodName } from './methods.js';
 import type { Bond, Settings } from './problem.js';
 
@@ -39,7 +40,7 @@ export type PacketInput =
   /** exp(-(r - center)² / 2 width² + i momentum · r), with one number for each axis in use. */
   | { center: number | readonly number[]; width: number; momentum?: number | readonly number[] };
 
-export interface TransientInput extends Settings, Variant {
+export interface TransientInput extends Omit<Settings, keyof DensitySettings>, DensityInput, Variant {
   system: SystemInput | Family;
   /** Default: `source-sink`. */
   method?: MethodName;
@@ -81,4 +82,5 @@ export const TRANSIENT_FIELDS = [
   ] as const),
   ...(['k', 'spin', 'parameters', 'seed'] as const),
   ...SETTING_FIELDS,
+  ...DENSITY_FIELDS,
 ] satisfies (keyof TransientInput)[];

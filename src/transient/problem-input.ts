@@ -12,6 +12,8 @@ import { requireChoice, requireFields, requireInteger, requireNumber } from '../
 import { axisPoints } from '../scan/points.js';
 import { BandEdges } from '../transport/band-edges.js';
 import { checkVariant } from '../transport/variant.js';
+import { DENSITY_FIELDS } from './density/settings.js';
+import { densitySettingsOf } from './density/settings-input.js';
 import { interactionsOf, termsOf } from './drive-input.js';
 import { SETTING_FIELDS, type TransientInput } from './input.js';
 import {
@@ -43,7 +45,7 @@ export interface TransientRequest {
 const HBAR = { eV: (1e15 * PLANCK) / (2 * Math.PI), meV: (1e18 * PLANCK) / (2 * Math.PI) };
 const TIGHTEST = 1e-10;
 const MAX_VALUES = 5e6;
-const RESERVED = ['time', 'error', 'errorEstimate', 'settings', '__proto__'];
+const RESERVED = ['time', 'error', 'errorEstimate', 'settings', 'approximate', 'steady', 'fit', 'state', '__proto__'];
 
 function unsupported(place: string, reason: string, remedy: string): never {
   throw new GreenwaveError('UNSUPPORTED', reason, { place, remedy });
@@ -188,9 +190,11 @@ function requireBonds(probes: Probe[], drive: Term[], system: OpenSystem): void 
 
 function settingsOf(input: TransientInput, method: MethodName, hbar: number): Settings {
   const settings: Settings = {};
-  for (const name of SETTING_FIELDS.filter((field) => input[field] !== undefined)) {
-    if (!METHODS[method].settings.includes(name))
+  for (const name of [...SETTING_FIELDS, ...DENSITY_FIELDS]) {
+    if (input[name] !== undefined && !METHODS[method].settings.includes(name))
       refuse(name, `the method "${method}" has no such setting`, `It takes ${METHODS[method].settings.join(', ')}`);
+  }
+  for (const name of SETTING_FIELDS.filter((field) => input[field] !== undefined)) {
     settings[name] =
       name === 'timeStep'
         ? requireNumber(input[name], name, Number.MIN_VALUE) / hbar
@@ -261,6 +265,7 @@ export function transientRequest(input: TransientInput): TransientRequest {
     bandBottom,
     settings: settingsOf(input, method, hbar),
   };
+  Object.assign(problem.settings, densitySettingsOf(input, problem));
   METHODS[method].check?.(problem);
   return { problem, method, family, times: given, strict: input.tolerance !== undefined };
 }

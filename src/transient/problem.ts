@@ -3,6 +3,7 @@ import type { Matrix } from '../linalg/matrix.js';
 import type { OpenSystem } from '../model/system.js';
 import type { Piecewise } from '../numerics/piecewise.js';
 import type { ScanOptions } from '../scan/scan.js';
+import type { DensitySettings, TransientState } from './density/settings.js';
 
 export type Bond = readonly [from: number, to: number];
 
@@ -30,7 +31,7 @@ export type Probe = { name: string } & (
 );
 
 /** What the user has fixed. A method chooses the rest. */
-export interface Settings {
+export interface Settings extends DensitySettings {
   timeStep?: number;
   krylovVectors?: number;
   absorberCells?: number;
@@ -61,17 +62,30 @@ export interface TransientProblem {
   settings: Settings;
 }
 
+/** tr Γ of one lead, and of its fit. */
+export interface FitCurves {
+  energies: number[];
+  exact: number[];
+  fitted: number[];
+}
+
 export interface Evolution {
   /** For each time in turn, the numbers of each probe. */
   values: Float64Array;
   errors: Float64Array;
   /** What the method chose, for the record. */
   settings: Record<string, number>;
+  /** The numbers of each probe once more, in the steady state. */
+  steady?: { values: Float64Array; errors: Float64Array };
+  fit?: FitCurves[];
+  state?: TransientState;
 }
 
 /** Each member is listed in methods.ts. */
 export interface TransientMethod {
   defaultTolerance: number;
+  /** Set where the equation itself is a model of the leads, good to a few per cent. */
+  approximate?: boolean;
   /** The settings that it takes. */
   settings: readonly (keyof Settings)[];
   /** Throws UNSUPPORTED, before any work, and names a method that can do the job. */

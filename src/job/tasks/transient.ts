@@ -1,6 +1,8 @@
 import { z } from 'zod';
+import { GreenwaveError } from '../../errors.js';
+import { readText } from '../../io/text.js';
 import { TRANSIENT_FIELDS, type TransientInput } from '../../transient/input.js';
-import { METHOD_NAMES } from '../../transient/methods.js';
+import { METHOD_NAMES, METHODS } from '../../transient/methods.js';
 import { isGreen, type Probe } from '../../transient/problem.js';
 import { transientRequest } from '../../transient/problem-input.js';
 import { type TransientResult, transientResults } from '../../transient/results.js';
@@ -28,6 +30,31 @@ function columnsOf(probe: Probe): Column<Result>[] {
   return [...values, { name: `${name} error`, value: (row) => Number(row.errorEstimate[name].toPrecision(2)) }];
 }
 
+/** The same columns, of the steady state. */
+function steadyColumnsOf(probe: Probe): Column<Result>[] {
+  return columnsOf(probe).map((column) => ({
+    ...column,
+    name: `steady ${column.name}`,
+    value: (row) => column.value(row.steady as Result),
+  }));
+}
+
+/** The state that a job with `keepState` left in its JSON result. */
+function stateIn(path: string): unknown {
+  const text = readText(path);
+  let state: unknown;
+  try {
+    state = JSON.parse(text).results.at(-1).state;
+  } catch {
+    // Any other content has the same remedy.
+  }
+  if (state) return state;
+  throw new GreenwaveError('BAD_ARGUMENT', `${path} holds no state`, {
+    place: 'restart',
+    remedy: 'Name the JSON result of a job with keepState: true',
+  });
+}
+
 // The library checks the other fields, with the same messages for programs and for jobs.
 const checkedLater = Object.fromEntries(TRANSIENT_FIELDS.map((name) => [name, z.unknown().optional()]));
 
@@ -36,14 +63,17 @@ export const task = defineTask(
     ...checkedLater,
     system: systemForms,
     method: z.enum(METHOD_NAMES).optional(),
+    restart: z.string().optional(),
     times: axis,
     observe: z.record(z.string(), z.unknown()),
   },
   (job, context) => {
-    const request = transientRequest({ ...job, system: job.system(context).family } as TransientInput);
+    const restart = job.restart === undefined ? undefined : stateIn(context.resolve(job.restart));
+    const request = transientRequest({ ...job, system: job.system(context).family, restart } as TransientInput);
+    const { probes, settings } = request.problem;
     return {
       adaptive: true,
-      columns: [{ name: 'time', value: (row: Result) => row.time }, ...request.problem.probes.flatMap(columnsOf)],
+      columns: [{ name: 'time', value: (row: Result) => row.time }, ...probes.flatMap(columnsOf), ...(settings.steadyState ? probes.flatMap(steadyColumnsOf) : []), ...(METHODS[request.method].approximate ? [{ name: 'approximate', value: () => 'yes' }] : [])],
       results: (options) => transientResults(request, options) as AsyncIterable<Result>,
       plot: (rows) => transientPlot(request, rows),
     };

@@ -1,0 +1,105 @@
+// Lorentzen, Croy, Jauho and Brandbyge: with Γ a sum of Lorentzians and f a sum of poles, the leads' memory is a few modes.
+import { hermitianEigenvalues } from '../../linalg/eigen.js';
+import { range } from '../../linalg/matrix.js';
+import { toDense } from '../../linalg/sparse.js';
+import { sameCell } from '../../model/cell.js';
+import { padeCount } from '../../numerics/fermi-poles.js';
+import { refuse } from '../input-context.js';
+import { nearSystemOf } from '../near-system.js';
+import type { TransientProblem } from '../problem.js';
+import { withEquation } from './equation.js';
+import { bandRange, fitBands, fitWindow, type LeadFit } from './lead-fit.js';
+import { modesOf } from './lead-modes.js';
+import { hasMeanField } from './mean-field.js';
+import { type ModeModel, modeEquations } from './mode-equations.js';
+import { cannot, MAX_ROWS, requireFermiSea, type Scheme, stepToleranceOf } from './scheme.js';
+
+const NAME = 'auxiliary-modes';
+/** Lorentzians at level 0: where the search starts, where the user fixed something else, and within a window. */
+const LORENTZIANS = { first: 8, usual: 18, window: 8 };
+const MAX_LORENTZIANS = 100;
+const MAX_POLES = 200;
+/** By these factors, each level has more Lorentzians and a wider window. */
+const GROWTH = { lorentzians: 1.5, window: 1.25 };
+
+const isFixed: Scheme['isFixed'] = ({ lorentzians, fermiPoles, energyWindow }) =>
+  (lorentzians ?? fermiPoles ?? energyWindow) !== undefined;
+
+/** The Fermi function must hold this far from μ: over the leads' bands, and any state that is bound outside them. */
+function reachOf(problem: TransientProblem): number {
+  const { h, s } = nearSystemOf(problem);
+  const levels = hermitianEigenvalues(toDense(h), toDense(s));
+  const ends = [levels[0], levels[levels.length - 1], ...problem.system.leads.flatMap(({ cell }) => bandRange(cell))];
+  return 1.2 * Math.max(...ends.map((end) => Math.abs(end - problem.chemicalPotential)));
+}
+
+function modelAt(problem: TransientProblem, level: number): { model: ModeModel; fits: LeadFit[]; count: number } | undefined {
+  const { settings, system, chemicalPotential, kT } = problem;
+  const window = settings.energyWindow && settings.energyWindow * GROWTH.window ** level;
+  const first = settings.lorentzians ?? LORENTZIANS[window ? 'window' : isFixed(settings) ? 'usual' : 'first'];
+  const count = Math.ceil(first * GROWTH.lorentzians ** level);
+  if (count > MAX_LORENTZIANS) return undefined;
+  const needed = padeCount(window ? 2 * window : reachOf(problem), kT);
+  // The refined run of too few poles must have enough, or it would share their error.
+  const fermiPoles = settings.fermiPoles && level === 0 ? settings.fermiPoles : Math.max(needed + level, settings.fermiPoles ?? 0);
+  const fits: LeadFit[] = [];
+  for (const { cell } of system.leads) {
+    const same = fits.find((_, other) => sameCell(system.leads[other].cell, cell));
+    fits.push(same ?? (window ? fitWindow(cell, count, chemicalPotential, window, 0.01 / 3 ** level) : fitBands(cell, count, chemicalPotential)));
+  }
+  return { model: { leads: fits.map(modesOf), fermiPoles, window }, fits, count };
+}
+
+function checkWindow(problem: TransientProblem, window: number): void {
+  const { probes, drive, kT, settings, system } = problem;
+  const other = probes.find(({ kind }) => kind !== 'leadCurrent');
+  const remedy = 'Leave out energyWindow';
+  if (other) refuse(`observe.${other.name}`, 'an energy window leaves out states, and gives only a leadCurrent', remedy);
+  if (hasMeanField(problem)) refuse('energyWindow', 'a mean field needs the charge of all states', remedy);
+  if (settings.keepState) refuse('keepState', 'the state in an energy window cannot be stored', remedy);
+  const biases = range(system.leads.length)
+    .map((lead) => drive.reduce((sum, term) => sum + (term.kind === 'lead' && term.lead === lead ? term.signal.largest : 0), 0))
+    .sort((a, b) => b - a);
+  const least = biases[0] + (biases[1] ?? 0) + 8 * kT;
+  if (window < least) refuse('energyWindow', 'the biases and the temperature reach beyond it', `Give at least ${(1.01 * least).toPrecision(3)}`);
+}
+
+export const auxiliaryModes: Scheme = {
+  defaultTolerance: 1e-3,
+  approximate: false,
+  settings: ['lorentzians', 'fermiPoles', 'energyWindow', 'start', 'chargeResponse', 'meanField', 'showFit', 'keepState', 'restart'],
+  isFixed,
+  check(problem) {
+    const { kT, settings, system } = problem;
+    requireFermiSea(NAME, problem);
+    if (kT === 0) cannot(NAME, 'kT', 'kT = 0, where the Fermi function has no poles');
+    if (settings.start === 'separate') cannot(NAME, 'start', 'separately filled parts', 'driven-liouville');
+    if (system.leads.reduce((sum, { cell }) => sum + cell.h0.rows, system.h.rows) > MAX_ROWS)
+      cannot(NAME, 'system', `more than ${MAX_ROWS} orbitals`);
+    if (settings.energyWindow) checkWindow(problem, settings.energyWindow);
+    if (padeCount(settings.energyWindow ?? reachOf(problem), kT) > MAX_POLES)
+      cannot(NAME, 'kT', 'a temperature so far below the band width');
+  },
+  run(problem, level) {
+    const { restart, showFit, keepState } = problem.settings;
+    const stored = restart?.runs[level];
+    const fresh = restart ? undefined : modelAt(problem, level);
+    const model = stored?.model ?? fresh?.model;
+    const terms = model && modeEquations(problem, model, stored);
+    if (!terms) return undefined;
+    const settings = stored?.settings ?? {
+      lorentzians: fresh?.count ?? 0,
+      fermiPoles: model.fermiPoles,
+      modes: terms.state.rows - terms.state.cols + model.leads.reduce((sum, { poles }) => sum + poles.length, 0),
+      fitError: Math.max(...(fresh?.fits ?? []).map(({ error }) => error)),
+    };
+    return withEquation(terms, (equation) => ({
+      values: Float64Array.from(equation.march(problem, stepToleranceOf(problem), restart?.time)),
+      settings,
+      ...(showFit && { fit: fresh?.fits.map(({ curves }) => curves) }),
+      ...(keepState && {
+        end: { model, settings, occupations: terms.occupations, matrix: equation.state(terms.state.rows, terms.state.cols) },
+      }),
+    }));
+  },
+};

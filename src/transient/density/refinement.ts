@@ -1,0 +1,112 @@
+// Runs a density-matrix method at ever finer levels, and takes its error from their differences.
+import { GreenwaveError } from '../../errors.js';
+import { withBackend } from '../../linalg/backend.js';
+import { range } from '../../linalg/matrix.js';
+import type { Evaluator } from '../../scan/evaluator.js';
+import { collect, type ScanOptions, scan } from '../../scan/scan.js';
+import { type Evolution, scalesOf, type TransientMethod, type TransientProblem, widthOf } from '../problem.js';
+import { auxiliaryModes } from './auxiliary-modes.js';
+import { drivenLiouville } from './driven-liouville.js';
+import { reducedOrder } from './reduced-order.js';
+import { type Run, type Scheme, stepToleranceOf } from './scheme.js';
+import { storeState } from './stored-state.js';
+
+const SCHEMES = {
+  'auxiliary-modes': auxiliaryModes,
+  'driven-liouville': drivenLiouville,
+  'reduced-order': reducedOrder,
+} satisfies Record<string, Scheme>;
+
+type SchemeName = keyof typeof SCHEMES;
+
+/** The error of all time steps together, in units of what one may add. */
+const STEPS = 20;
+
+export const densityEvaluator: Evaluator<{ problem: TransientProblem; method: SchemeName }, number, Run | null> = {
+  name: 'transient-density',
+  module: import.meta.url,
+  prepare: ({ problem, method }) => ({ evaluate: (level) => SCHEMES[method].run(problem, level) ?? null }),
+  cost: () => 1,
+  memory: () => 5e8,
+};
+
+/**
+ * For each number, the largest difference of its probe at any time, since two curves cross by chance.
+ * A steady state has its own.
+ */
+function spread({ probes, times }: TransientProblem, a: Run, b: Run): Float64Array {
+  const probeOf = probes.flatMap((probe, index) => new Array<number>(widthOf(probe)).fill(index));
+  const groupOf = (i: number): number =>
+    probeOf[i % probeOf.length] + (i < times.length * probeOf.length ? 0 : probes.length);
+  const largest = new Float64Array(2 * probes.length);
+  for (const [i, value] of a.values.entries())
+    largest[groupOf(i)] = Math.max(largest[groupOf(i)], Math.abs(value - b.values[i]));
+  return a.values.map((_, i) => largest[groupOf(i)]);
+}
+
+async function runsAt(method: SchemeName, problem: TransientProblem, levels: number[], options: ScanOptions): Promise<(Run | null)[]> {
+  // A function cannot travel to a worker, nor name a checkpoint.
+  if (problem.settings.meanField)
+    return levels.map((level) => withBackend(options.backend, () => SCHEMES[method].run(problem, level) ?? null));
+  return (await collect(scan(densityEvaluator, { problem, method }, levels, options))).map(({ value, error }) => {
+    if (error) throw new GreenwaveError(error.code, error.message.replace(/\.$/, ''));
+    return value;
+  });
+}
+
+/** Of two runs the first is the user's, and the second measures it. Of three, the last is the result. */
+function evolutionOf(problem: TransientProblem, runs: Run[]): Evolution {
+  const { values, settings, fit } = runs[runs.length === 2 ? 0 : 2];
+  const earlier = spread(problem, runs[0], runs[1]);
+  // If a refinement halves the error, that is twice the difference before it, and once the difference after it.
+  // The earlier difference guards against two levels that agree by chance.
+  const measured =
+    runs.length === 2
+      ? earlier.map((difference) => 3 * difference)
+      : spread(problem, runs[1], runs[2]).map((difference, i) => Math.max(2 * difference, earlier[i] / 2));
+  const scales = scalesOf({ ...problem, times: [0] });
+  const errors = measured.map((error, i) => error + STEPS * stepToleranceOf(problem) * scales[i % scales.length]);
+  const count = scales.length * problem.times.length;
+  return {
+    values: values.slice(0, count),
+    errors: errors.slice(0, count),
+    settings,
+    fit,
+    ...(values.length > count && { steady: { values: values.slice(count), errors: errors.slice(count) } }),
+    ...(problem.settings.keepState && { state: storeState(problem, runs.flatMap(({ end }) => end ?? [])) }),
+  };
+}
+
+async function evolve(method: SchemeName, problem: TransientProblem, options: ScanOptions): Promise<Evolution> {
+  const scheme: Scheme = SCHEMES[method];
+  const { restart } = problem.settings;
+  const fixed = scheme.isFixed(problem.settings);
+  const runs = await runsAt(method, problem, range(restart?.runs.length ?? (fixed ? 2 : 3)), options);
+  const scales = scalesOf({ ...problem, times: [0] });
+  for (let excess: number | undefined; ; runs.push(...(await runsAt(method, problem, [runs.length], options)))) {
+    const done = runs.filter((run) => run !== null);
+    if (done.length < runs.length) {
+      if (excess === undefined) {
+        throw new GreenwaveError('UNSUPPORTED', `the method "${method}" would need too large a model to measure its error`, {
+          place: 'method',
+          remedy: `Give small ${scheme.settings.slice(0, 2).join(' or ')}, or use the method "source-sink"`,
+        });
+      }
+      throw new GreenwaveError('NOT_CONVERGED', `the finest model of "${method}" still errs by ${excess.toPrecision(2)} times the tolerance`, {
+        place: 'tolerance',
+        remedy: 'Raise it, or use the method "source-sink"',
+      });
+    }
+    const result = evolutionOf(problem, done.slice(-3));
+    excess = [...result.errors, ...(result.steady?.errors ?? [])].reduce(
+      (most, error, i) => Math.max(most, error / (problem.tolerance * scales[i % scales.length])),
+      0,
+    );
+    if (fixed || restart || excess <= 1) return result;
+  }
+}
+
+export function densityMethod(name: SchemeName): TransientMethod {
+  const { defaultTolerance, approximate, settings, check } = SCHEMES[name];
+  return { defaultTolerance, approximate, settings, check, evolve: (problem, options) => evolve(name, problem, options) };
+}
