@@ -3,7 +3,18 @@
 import type { Complex } from '../linalg/complex.js';
 import { timesAdjoint } from '../linalg/dense.js';
 import { hermitianEigen } from '../linalg/eigen.js';
-import { accumulate, add, adjoint, frobenius, type Matrix, range, scale, scaleColumns, spectralPart, zeros } from '../linalg/matrix.js';
+import {
+  accumulate,
+  add,
+  adjoint,
+  frobenius,
+  type Matrix,
+  range,
+  scale,
+  scaleColumns,
+  spectralPart,
+  zeros,
+} from '../linalg/matrix.js';
 import { type RealMatrix, realProduct, realSolve, realZeros } from '../linalg/real.js';
 
 export interface Pole {
@@ -37,7 +48,13 @@ export function lorentzianSum(terms: readonly Lorentzian[], [x, y]: Complex, siz
 
 export function positivePart(a: Matrix): Matrix {
   const { values, vectors } = hermitianEigen(a);
-  return timesAdjoint(scaleColumns(vectors, values.map((value) => Math.max(value, 0))), vectors);
+  return timesAdjoint(
+    scaleColumns(
+      vectors,
+      values.map((value) => Math.max(value, 0)),
+    ),
+    vectors,
+  );
 }
 
 /** Two rows for each sample: the Hermitian and the anti-Hermitian part, which real functions of the poles multiply. */
@@ -95,12 +112,28 @@ function bestWeights(samples: readonly Sample[], targets: RealMatrix, poles: Pol
   const gram = gramOf(design);
   const weights = realSolve(gram, realProduct(design, 'T', targets, 'N'));
   const residual = realProduct(design, 'N', weights, 'N', -1, copyOf(targets));
-  const penalty = weights.values.reduce((sum, value, i) => sum + value ** 2 * gram.values[(i % gram.rows) * (gram.rows + 1)], 0);
-  return { poles, design, gram, weights, residual, misfit: frobenius({ data: residual.values }) ** 2 + RIDGE * penalty };
+  const penalty = weights.values.reduce(
+    (sum, value, i) => sum + value ** 2 * gram.values[(i % gram.rows) * (gram.rows + 1)],
+    0,
+  );
+  return {
+    poles,
+    design,
+    gram,
+    weights,
+    residual,
+    misfit: frobenius({ data: residual.values }) ** 2 + RIDGE * penalty,
+  };
 }
 
 /** Levenberg and Marquardt's steps on the centres and widths, with the weights projected out as Kaufman does. */
-function improved(samples: readonly Sample[], targets: RealMatrix, start: Trial, steps: number, [least, most]: number[]): Trial {
+function improved(
+  samples: readonly Sample[],
+  targets: RealMatrix,
+  start: Trial,
+  steps: number,
+  [least, most]: number[],
+): Trial {
   let [best, damping] = [start, 1e-2];
   for (let step = 0; step < steps; step++) {
     const { poles, design, gram, weights, residual } = best;
@@ -114,14 +147,16 @@ function improved(samples: readonly Sample[], targets: RealMatrix, start: Trial,
     let largest = 0;
     for (let j = 0; j < count; j++) {
       gradient.values[j] = pull.values[j + (j >> 1) * count];
-      for (let i = 0; i < count; i++) normal.values[i + j * count] *= products.values[(i >> 1) + (j >> 1) * poles.length];
+      for (let i = 0; i < count; i++)
+        normal.values[i + j * count] *= products.values[(i >> 1) + (j >> 1) * poles.length];
       largest = Math.max(largest, normal.values[j * (count + 1)]);
     }
     if (!(largest > 0)) return best;
     for (; best.poles === poles; damping *= 5) {
       if (damping > 1e6) return best;
       const damped = copyOf(normal);
-      for (let j = 0; j < count; j++) damped.values[j * (count + 1)] += damping * (Math.abs(damped.values[j * (count + 1)]) + 1e-4 * largest);
+      for (let j = 0; j < count; j++)
+        damped.values[j * (count + 1)] += damping * (Math.abs(damped.values[j * (count + 1)]) + 1e-4 * largest);
       const move = realSolve(damped, gradient).values.map((value) => Math.max(-1, Math.min(1, value)));
       const moved = poles.map(({ centre, width }, l) => ({
         centre: centre + width * move[2 * l],
@@ -156,7 +191,11 @@ function repair(terms: Lorentzian[], norms: number[]): void {
 }
 
 /** Adds poles where the residual is largest, and moves them all. Single weights may be negative. */
-export function fitFreely(samples: readonly Sample[], count: number, widths: [least: number, most: number]): Lorentzian[] {
+export function fitFreely(
+  samples: readonly Sample[],
+  count: number,
+  widths: [least: number, most: number],
+): Lorentzian[] {
   const targets = targetsOf(samples);
   let trial: Trial | undefined;
   for (let have = 0; have < count; have++) {
@@ -166,19 +205,28 @@ export function fitFreely(samples: readonly Sample[], count: number, widths: [le
     const centre = samples[errors.indexOf(errors.reduce((a, b) => Math.max(a, b)))].z[0];
     const poles = trial?.poles ?? [];
     const tried = range(4).map((i) =>
-      bestWeights(samples, targets, [...poles, { centre, width: widths[0] * (widths[1] / widths[0]) ** ((i + 0.5) / 4.5) }]),
+      bestWeights(samples, targets, [
+        ...poles,
+        { centre, width: widths[0] * (widths[1] / widths[0]) ** ((i + 0.5) / 4.5) },
+      ]),
     );
     const start = tried.reduce((a, b) => (b.misfit < a.misfit ? b : a));
     trial = improved(samples, targets, start, have === count - 1 ? 30 : 3, widths);
   }
   const { poles, weights, gram } = trial as Trial;
   const terms = poles.map((pole, l) => ({ ...pole, weight: weightOf(weights, l, samples[0].value.rows) }));
-  repair(terms, range(count).map((l) => Math.sqrt(gram.values[l * (count + 1)])));
+  repair(
+    terms,
+    range(count).map((l) => Math.sqrt(gram.values[l * (count + 1)])),
+  );
   return terms;
 }
 
 /** Positive weights for given poles, by descent on one at a time, and a Hermitian constant beside them. */
-export function fitPositively(samples: readonly Sample[], poles: readonly Pole[]): { terms: Lorentzian[]; constant: Matrix } {
+export function fitPositively(
+  samples: readonly Sample[],
+  poles: readonly Pole[],
+): { terms: Lorentzian[]; constant: Matrix } {
   const size = samples[0].value.rows;
   const count = poles.length;
   const design = realZeros(2 * samples.length, count + 1);

@@ -1,8 +1,8 @@
 // From a method's numbers to one plain result for each time.
 import { GreenwaveError } from '../errors.js';
 import { inSession, type ScanOptions } from '../scan/scan.js';
-import { METHODS } from './methods.js';
 import type { TransientState } from './density/settings.js';
+import { METHODS } from './methods.js';
 import { type Evolution, type FitCurves, isGreen, scalesOf, widthOf } from './problem.js';
 import type { TransientRequest } from './problem-input.js';
 
@@ -51,10 +51,14 @@ async function* resultsOf(
     const numbers = probes.map((probe): [Observed, number] => {
       // Currents count particles for each of the user's units of time.
       const unit = probe.kind === 'current' || probe.kind === 'leadCurrent' ? 1 / hbar : 1;
-      const part = (all: Float64Array): number[] => Array.from(all.subarray(at, at + widthOf(probe)), (value) => value * unit);
+      const part = (all: Float64Array): number[] =>
+        Array.from(all.subarray(at, at + widthOf(probe)), (value) => value * unit);
       const [list, bounds] = [part(from.values), part(from.errors)];
       at += widthOf(probe);
-      return [probe.kind === 'density' || isGreen(probe) ? list : list[0], bounds.reduce((most, error) => Math.max(most, error))];
+      return [
+        probe.kind === 'density' || isGreen(probe) ? list : list[0],
+        bounds.reduce((most, error) => Math.max(most, error)),
+      ];
     });
     const byName = (part: 0 | 1): object => Object.fromEntries(probes.map(({ name }, i) => [name, numbers[i][part]]));
     return { ...byName(0), errorEstimate: byName(1) } as Observations<string>;

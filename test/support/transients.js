@@ -4,7 +4,7 @@ import { integrate } from '#dist/numerics/quadrature.js';
 import { transientRequest } from '#dist/transient/problem-input.js';
 import { waveEvaluator } from '#dist/transient/waves/evaluator.js';
 import { leadKernels } from '#dist/transient/waves/lead-memory.js';
-import { bond, chainCell, dense, wire } from './systems.js';
+import { bond, chainCell, dense, leadOf, wire } from './systems.js';
 
 const load = (name) => JSON.parse(readFileSync(new URL(`../data/${name}.json`, import.meta.url), 'utf8'));
 
@@ -79,4 +79,65 @@ export function chainKernel(level, delta, count) {
       ),
     );
   return q;
+}
+
+/** A ring with flux between a ladder with complex hopping and two chains. Its last site binds a state below all bands. */
+export function threeTerminals(overlap) {
+  const ladder = {
+    h0: dense([
+      [0.3, -0.5],
+      [-0.5, -0.2],
+    ]),
+    h1: dense([
+      [-0.8, [0, 0.2]],
+      [0.1, [-0.7, 0.3]],
+    ]),
+    ...(overlap && {
+      s0: dense([
+        [1, 0.1],
+        [0.1, 1],
+      ]),
+      s1: dense([
+        [0.08, 0],
+        [[0, 0.02], 0.05],
+      ]),
+    }),
+  };
+  const chain = (row, level) => ({
+    size: 1,
+    h0: [[0, 0, level, 0]],
+    h1: [[0, 0, -1, 0]],
+    coupling: [[row, 0, -0.7, 0]],
+  });
+  return {
+    device: {
+      size: 4,
+      h: [
+        [0, 0, 0.2, 0],
+        [3, 3, -3, 0],
+        ...bond(0, 1, -0.8, 0.4),
+        ...bond(1, 2, -0.9),
+        ...bond(2, 3, -0.7),
+        ...bond(3, 0, -0.6),
+      ],
+      ...(overlap && { s: [...[0, 1, 2, 3].map((i) => [i, i, 1, 0]), ...bond(0, 1, 0.1, 0.05), ...bond(2, 3, 0.15)] }),
+    },
+    leads: [
+      {
+        ...leadOf(ladder),
+        coupling: [
+          [0, 0, -0.8, 0],
+          [1, 1, -0.3, 0.2],
+        ],
+        ...(overlap && {
+          couplingOverlap: [
+            [0, 0, 0.1, 0],
+            [1, 1, 0.03, 0.02],
+          ],
+        }),
+      },
+      chain(2, 0),
+      chain(1, 0),
+    ],
+  };
 }

@@ -4,70 +4,9 @@ import { transient } from 'greenwave';
 import { METHODS } from '#dist/transient/methods.js';
 import { exactTransient } from '../support/exact-transient.js';
 import { greenwave, near, scratch } from '../support/helpers.js';
-import { bond, dense, leadOf } from '../support/systems.js';
-import { benchmark, chainJob, column, impurityJob } from '../support/transients.js';
+import { bond } from '../support/systems.js';
+import { benchmark, chainJob, column, impurityJob, threeTerminals } from '../support/transients.js';
 import { difference } from '../support/validation.js';
-
-/** A ring with flux between a ladder with complex hopping and two chains. Its last site binds a state below all bands. */
-function threeTerminals(overlap) {
-  const ladder = {
-    h0: dense([
-      [0.3, -0.5],
-      [-0.5, -0.2],
-    ]),
-    h1: dense([
-      [-0.8, [0, 0.2]],
-      [0.1, [-0.7, 0.3]],
-    ]),
-    ...(overlap && {
-      s0: dense([
-        [1, 0.1],
-        [0.1, 1],
-      ]),
-      s1: dense([
-        [0.08, 0],
-        [[0, 0.02], 0.05],
-      ]),
-    }),
-  };
-  const chain = (row, level) => ({
-    size: 1,
-    h0: [[0, 0, level, 0]],
-    h1: [[0, 0, -1, 0]],
-    coupling: [[row, 0, -0.7, 0]],
-  });
-  return {
-    device: {
-      size: 4,
-      h: [
-        [0, 0, 0.2, 0],
-        [3, 3, -3, 0],
-        ...bond(0, 1, -0.8, 0.4),
-        ...bond(1, 2, -0.9),
-        ...bond(2, 3, -0.7),
-        ...bond(3, 0, -0.6),
-      ],
-      ...(overlap && { s: [...[0, 1, 2, 3].map((i) => [i, i, 1, 0]), ...bond(0, 1, 0.1, 0.05), ...bond(2, 3, 0.15)] }),
-    },
-    leads: [
-      {
-        ...leadOf(ladder),
-        coupling: [
-          [0, 0, -0.8, 0],
-          [1, 1, -0.3, 0.2],
-        ],
-        ...(overlap && {
-          couplingOverlap: [
-            [0, 0, 0.1, 0],
-            [1, 1, 0.03, 0.02],
-          ],
-        }),
-      },
-      chain(2, 0),
-      chain(1, 0),
-    ],
-  };
-}
 
 /** Each value is within its own estimate of the truth, and the estimate within the tolerance. */
 function bounded(t, rows, name, expected, tolerance, slack = 1e-10) {
@@ -84,12 +23,18 @@ function bounded(t, rows, name, expected, tolerance, slack = 1e-10) {
   }
 }
 
-for (const [method, { defaultTolerance }] of Object.entries(METHODS)) {
+/** The density-matrix methods have no functions of two times and no list of states. The numbers are their goals. */
+const DENSITY = { 'auxiliary-modes': 1e-3, 'driven-liouville': 5e-3, 'reduced-order': 5e-3 };
+const ORTHONORMAL = ['lanczos', 'driven-liouville', 'reduced-order'];
+
+for (const [method, { defaultTolerance, approximate }] of Object.entries(METHODS)) {
+  const waves = !(method in DENSITY);
+
   test.serial(`${method} reproduces the resonant level from a job file, within its estimates`, async (t) => {
-    const expected = benchmark.cases[0];
+    const expected = benchmark.cases[waves ? 0 : 1];
     const { status, stdout, stderr } = await greenwave([
       'run',
-      scratch(t, { 'job.json': { task: 'transient', method, ...chainJob } })('job.json'),
+      scratch(t, { 'job.json': { task: 'transient', method, ...chainJob, kT: waves ? 0 : 0.1 } })('job.json'),
       '--json',
       '--workers',
       '0',
@@ -97,9 +42,12 @@ for (const [method, { defaultTolerance }] of Object.entries(METHODS)) {
     t.is(status, 0, stderr);
     for (const name of Object.keys(chainJob.observe))
       bounded(t, JSON.parse(stdout).results, name, expected[name], defaultTolerance, expected.absolute_error);
+    for (const name of waves ? [] : Object.keys(chainJob.observe))
+      near(t, column(JSON.parse(stdout).results, name), expected[name], DENSITY[method]);
+    for (const row of JSON.parse(stdout).results) t.is(row.approximate, approximate || undefined);
   });
 
-  for (const overlap of method === 'lanczos' ? [false] : [false, true]) {
+  for (const overlap of ORTHONORMAL.includes(method) ? [false] : [false, true]) {
     test.serial(
       `${method} matches exact diagonalisation: block leads, flux, a bound state, jumps${overlap ? ', overlap' : ''}`,
       async (t) => {
@@ -112,7 +60,7 @@ for (const [method, { defaultTolerance }] of Object.entries(METHODS)) {
           { until: 1.65, ...after },
           { until: 3, ...after },
         ]).toSpliced(1, 1);
-        const tolerance = 10 * defaultTolerance;
+        const tolerance = Math.min(0.02, 10 * defaultTolerance);
         const rows = await transient({
           system,
           method,
@@ -130,11 +78,10 @@ for (const [method, { defaultTolerance }] of Object.entries(METHODS)) {
             ring: { current: [[0, 1]] },
             inflow: { leadCurrent: 0 },
             n: { density: 'all' },
-            g: { lesser: [0, 2] },
+            ...(waves && { g: { lesser: [0, 2] } }),
           },
           workers: 0,
         });
-        t.is(rows[0].settings.boundStates, 1);
         bounded(
           t,
           rows,
@@ -156,6 +103,8 @@ for (const [method, { defaultTolerance }] of Object.entries(METHODS)) {
           exact.map((state) => [0, 1, 2, 3].map(state.occupation)),
           tolerance,
         );
+        if (!waves) return;
+        t.is(rows[0].settings.boundStates, 1);
         bounded(
           t,
           rows,
@@ -168,11 +117,55 @@ for (const [method, { defaultTolerance }] of Object.entries(METHODS)) {
   }
 
   test.serial(`${method} keeps a bound state filled`, async (t) => {
+    const kT = method === 'auxiliary-modes' ? 0.2 : 0;
+    const expected = kT ? exactTransient(impurityJob.system, -0.2, kT, [{ until: 0 }])[0].occupation(0) : 0.7796187;
     near(
       t,
-      column(await transient({ ...impurityJob, method, workers: 0 }), 'n'),
-      [0.7796187, 0.7796187],
+      column(await transient({ ...impurityJob, kT, method, workers: 0 }), 'n'),
+      [expected, expected],
       defaultTolerance,
     );
   });
 }
+
+test.serial(
+  'all methods agree within their estimates under an AC drive, with block leads and complex hopping',
+  async (t) => {
+    const job = {
+      system: threeTerminals(false),
+      chemicalPotential: 0.1,
+      kT: 0.25,
+      drive: [
+        { lead: 0, potential: '0.4 * sin(1.3 * t)' },
+        { lead: 1, potential: '-0.2 * cos(0.9 * t)' },
+        { bonds: [[1, 2]], phase: '0.3 * sin(t)' },
+      ],
+      times: [0, 2, 4, 6],
+      observe: { ring: { current: [[1, 2]] }, inflow: { leadCurrent: 0 }, n: { density: 'all' } },
+      workers: 0,
+    };
+    const results = [];
+    for (const method of Object.keys(METHODS))
+      results.push([
+        method,
+        await transient({
+          ...job,
+          method,
+          tolerance: METHODS[method].approximate ? 0.02 : method in DENSITY ? 0.01 : 1e-3,
+        }),
+      ]);
+    for (const [index, [method, rows]] of results.entries())
+      for (const [other, theirs] of results.slice(0, index))
+        for (const name of Object.keys(job.observe))
+          for (const [i, row] of rows.entries()) {
+            const [gap, allowed] = [
+              difference(row[name], theirs[i][name]),
+              row.errorEstimate[name] + theirs[i].errorEstimate[name],
+            ];
+            t.true(
+              gap <= allowed,
+              `${method} and ${other} differ by ${gap} in ${name} at t = ${row.time}, and allow ${allowed}`,
+            );
+          }
+  },
+);

@@ -73,7 +73,12 @@ export const task = defineTask(
     const { probes, settings } = request.problem;
     return {
       adaptive: true,
-      columns: [{ name: 'time', value: (row: Result) => row.time }, ...probes.flatMap(columnsOf), ...(settings.steadyState ? probes.flatMap(steadyColumnsOf) : []), ...(METHODS[request.method].approximate ? [{ name: 'approximate', value: () => 'yes' }] : [])],
+      columns: [
+        { name: 'time', value: (row: Result) => row.time },
+        ...probes.flatMap(columnsOf),
+        ...(settings.steadyState ? probes.flatMap(steadyColumnsOf) : []),
+        ...(METHODS[request.method].approximate ? [{ name: 'approximate', value: () => 'yes' }] : []),
+      ],
       results: (options) => transientResults(request, options) as AsyncIterable<Result>,
       plot: (rows) => transientPlot(request, rows),
     };

@@ -33,7 +33,10 @@ function reachOf(problem: TransientProblem): number {
   return 1.2 * Math.max(...ends.map((end) => Math.abs(end - problem.chemicalPotential)));
 }
 
-function modelAt(problem: TransientProblem, level: number): { model: ModeModel; fits: LeadFit[]; count: number } | undefined {
+function modelAt(
+  problem: TransientProblem,
+  level: number,
+): { model: ModeModel; fits: LeadFit[]; count: number } | undefined {
   const { settings, system, chemicalPotential, kT } = problem;
   const window = settings.energyWindow && settings.energyWindow * GROWTH.window ** level;
   const first = settings.lorentzians ?? LORENTZIANS[window ? 'window' : isFixed(settings) ? 'usual' : 'first'];
@@ -41,11 +44,17 @@ function modelAt(problem: TransientProblem, level: number): { model: ModeModel; 
   if (count > MAX_LORENTZIANS) return undefined;
   const needed = padeCount(window ? 2 * window : reachOf(problem), kT);
   // The refined run of too few poles must have enough, or it would share their error.
-  const fermiPoles = settings.fermiPoles && level === 0 ? settings.fermiPoles : Math.max(needed + level, settings.fermiPoles ?? 0);
+  const fermiPoles =
+    settings.fermiPoles && level === 0 ? settings.fermiPoles : Math.max(needed + level, settings.fermiPoles ?? 0);
   const fits: LeadFit[] = [];
   for (const { cell } of system.leads) {
     const same = fits.find((_, other) => sameCell(system.leads[other].cell, cell));
-    fits.push(same ?? (window ? fitWindow(cell, count, chemicalPotential, window, 0.01 / 3 ** level) : fitBands(cell, count, chemicalPotential)));
+    fits.push(
+      same ??
+        (window
+          ? fitWindow(cell, count, chemicalPotential, window, 0.01 / 3 ** level)
+          : fitBands(cell, count, chemicalPotential)),
+    );
   }
   return { model: { leads: fits.map(modesOf), fermiPoles, window }, fits, count };
 }
@@ -54,20 +63,38 @@ function checkWindow(problem: TransientProblem, window: number): void {
   const { probes, drive, kT, settings, system } = problem;
   const other = probes.find(({ kind }) => kind !== 'leadCurrent');
   const remedy = 'Leave out energyWindow';
-  if (other) refuse(`observe.${other.name}`, 'an energy window leaves out states, and gives only a leadCurrent', remedy);
+  if (other)
+    refuse(`observe.${other.name}`, 'an energy window leaves out states, and gives only a leadCurrent', remedy);
   if (hasMeanField(problem)) refuse('energyWindow', 'a mean field needs the charge of all states', remedy);
   if (settings.keepState) refuse('keepState', 'the state in an energy window cannot be stored', remedy);
   const biases = range(system.leads.length)
-    .map((lead) => drive.reduce((sum, term) => sum + (term.kind === 'lead' && term.lead === lead ? term.signal.largest : 0), 0))
+    .map((lead) =>
+      drive.reduce((sum, term) => sum + (term.kind === 'lead' && term.lead === lead ? term.signal.largest : 0), 0),
+    )
     .sort((a, b) => b - a);
   const least = biases[0] + (biases[1] ?? 0) + 8 * kT;
-  if (window < least) refuse('energyWindow', 'the biases and the temperature reach beyond it', `Give at least ${(1.01 * least).toPrecision(3)}`);
+  if (window < least)
+    refuse(
+      'energyWindow',
+      'the biases and the temperature reach beyond it',
+      `Give at least ${(1.01 * least).toPrecision(3)}`,
+    );
 }
 
 export const auxiliaryModes: Scheme = {
   defaultTolerance: 1e-3,
   approximate: false,
-  settings: ['lorentzians', 'fermiPoles', 'energyWindow', 'start', 'chargeResponse', 'meanField', 'showFit', 'keepState', 'restart'],
+  settings: [
+    'lorentzians',
+    'fermiPoles',
+    'energyWindow',
+    'start',
+    'chargeResponse',
+    'meanField',
+    'showFit',
+    'keepState',
+    'restart',
+  ],
   isFixed,
   check(problem) {
     const { kT, settings, system } = problem;
@@ -98,7 +125,12 @@ export const auxiliaryModes: Scheme = {
       settings,
       ...(showFit && { fit: fresh?.fits.map(({ curves }) => curves) }),
       ...(keepState && {
-        end: { model, settings, occupations: terms.occupations, matrix: equation.state(terms.state.rows, terms.state.cols) },
+        end: {
+          model,
+          settings,
+          occupations: terms.occupations,
+          matrix: equation.state(terms.state.rows, terms.state.cols),
+        },
       }),
     }));
   },

@@ -1,7 +1,18 @@
 // The near system in an orthonormal basis, with the part of each self-energy that has no memory.
 import { adjointTimes, multiply, timesAdjoint } from '../../linalg/dense.js';
 import { hermitianEigen } from '../../linalg/eigen.js';
-import { accumulate, copy, type Matrix, pickColumns, range, scaleColumns, setBlock, sideBySide, unitColumns, zeros } from '../../linalg/matrix.js';
+import {
+  accumulate,
+  copy,
+  type Matrix,
+  pickColumns,
+  range,
+  scaleColumns,
+  setBlock,
+  sideBySide,
+  unitColumns,
+  zeros,
+} from '../../linalg/matrix.js';
 import { SparseBuilder, type SparseMatrix, sparseAdd, sparseTimes, toDense, toSparse } from '../../linalg/sparse.js';
 import type { NearHamiltonian } from './hamiltonian.js';
 import { spanOf } from './kept-lead.js';
@@ -28,7 +39,9 @@ export class CentralRegion {
     const { h, s, offsets, orthonormal } = hamiltonian.near;
     const onLead = (part: Matrix, lead: number): SparseMatrix =>
       new SparseBuilder().addMatrix(toSparse(part), offsets[lead], offsets[lead]).build(h.rows);
-    const contacts = leads.map(({ basis }, lead) => setBlock(zeros(h.rows, basis.cols), offsets[lead], 0, basis));
+    const contacts = leads.map(({ basis, row }, lead) =>
+      setBlock(zeros(h.rows, basis.cols), row ?? offsets[lead], 0, basis),
+    );
     this.#hamiltonian = hamiltonian;
     this.overlap = leads.reduce((sum, { slope }, lead) => sparseAdd(sum, onLead(slope, lead), -1), s);
     if (orthonormal && !window) {
@@ -86,11 +99,22 @@ function full(a: Matrix): SparseMatrix {
 
 function lowdin(overlap: SparseMatrix): Matrix {
   const { values, vectors } = hermitianEigen(toDense(overlap));
-  return timesAdjoint(scaleColumns(vectors, values.map((value) => value ** -0.5)), vectors);
+  return timesAdjoint(
+    scaleColumns(
+      vectors,
+      values.map((value) => value ** -0.5),
+    ),
+    vectors,
+  );
 }
 
 /** The levels near μ, and the static response of all others to the leads. Those below and above stay apart. */
-function windowBasis(h: SparseMatrix, s: SparseMatrix, contacts: Matrix, { level, width }: { level: number; width: number }): Matrix {
+function windowBasis(
+  h: SparseMatrix,
+  s: SparseMatrix,
+  contacts: Matrix,
+  { level, width }: { level: number; width: number },
+): Matrix {
   const { values, vectors } = hermitianEigen(toDense(h), toDense(s));
   const [below, near, above] = [-1, 0, 1].map((side) =>
     range(values.length).filter((j) => Math.sign(Math.trunc((values[j] - level) / (FAR * width))) === side),
@@ -98,7 +122,13 @@ function windowBasis(h: SparseMatrix, s: SparseMatrix, contacts: Matrix, { level
   const responses = [below, above].map((far) => {
     const states = pickColumns(vectors, far);
     if (far.length <= contacts.cols) return states;
-    const response = adjointTimes(scaleColumns(states, far.map((j) => 1 / (values[j] - level))), contacts);
+    const response = adjointTimes(
+      scaleColumns(
+        states,
+        far.map((j) => 1 / (values[j] - level)),
+      ),
+      contacts,
+    );
     return multiply(states, spanOf(unitColumns(response), 1e-3));
   });
   return sideBySide(pickColumns(vectors, near), ...responses);

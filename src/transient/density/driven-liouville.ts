@@ -3,7 +3,17 @@
 // The targets are built in the state representation and turned to the sites, where H is sparse.
 import { timesAdjoint } from '../../linalg/dense.js';
 import { hermitianEigen } from '../../linalg/eigen.js';
-import { entry, type Matrix, maxAbs, range, scale, scaleColumns, setEntry, tabulate, zeros } from '../../linalg/matrix.js';
+import {
+  entry,
+  type Matrix,
+  maxAbs,
+  range,
+  scale,
+  scaleColumns,
+  setEntry,
+  tabulate,
+  zeros,
+} from '../../linalg/matrix.js';
 import { locate, toDense } from '../../linalg/sparse.js';
 import { fermi } from '../../numerics/fermi.js';
 import { refuse } from '../input-context.js';
@@ -21,16 +31,21 @@ const CELLS = { first: 12, usual: 100 };
 const RATE_POWER = 0.85;
 
 const isFixed: Scheme['isFixed'] = ({ leadCells, bufferCells, rate, reservoirs = [] }) =>
-  [leadCells, bufferCells, rate, ...reservoirs.flatMap((own) => [own.rate, own.h])].some((value) => value !== undefined);
+  [leadCells, bufferCells, rate, ...reservoirs.flatMap((own) => [own.rate, own.h])].some(
+    (value) => value !== undefined,
+  );
 
 /** The Fermi function of `h` on some rows, written into the same rows of `into`. A level at μ is half filled. */
 function fill(into: Matrix, h: Matrix, rows: number[], level: number, kT: number, factor = 1): void {
   const part = tabulate(rows.length, rows.length, (i, j) => entry(h, rows[i], rows[j]));
   const { values, vectors } = hermitianEigen(part);
   const rounding = 1e-11 * maxAbs(part);
-  const fillings = values.map((energy) => factor * fermi(Math.abs(energy - level) <= rounding ? 0 : energy - level, kT));
+  const fillings = values.map(
+    (energy) => factor * fermi(Math.abs(energy - level) <= rounding ? 0 : energy - level, kT),
+  );
   const rho = timesAdjoint(scaleColumns(vectors, fillings), vectors);
-  for (const [j, col] of rows.entries()) for (const [i, row] of rows.entries()) setEntry(into, row, col, entry(rho, i, j));
+  for (const [j, col] of rows.entries())
+    for (const [i, row] of rows.entries()) setEntry(into, row, col, entry(rho, i, j));
 }
 
 export interface DrivenModel {

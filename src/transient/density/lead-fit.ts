@@ -1,9 +1,29 @@
 // A lead's self-energy on its first cell, as constant + z slope + basis (Σ Lorentzians) basis†.
 import type { Complex } from '../../linalg/complex.js';
 import { adjointTimes, multiply, timesAdjoint } from '../../linalg/dense.js';
-import { accumulate, add, adjoint, frobenius, type Matrix, range, scale, sideBySide, spectralPart, subtract, trace, zeros } from '../../linalg/matrix.js';
+import {
+  accumulate,
+  add,
+  adjoint,
+  frobenius,
+  type Matrix,
+  range,
+  scale,
+  sideBySide,
+  spectralPart,
+  subtract,
+  trace,
+  zeros,
+} from '../../linalg/matrix.js';
 import { type Cell, energyScale } from '../../model/cell.js';
-import { fitFreely, fitPositively, type Lorentzian, lorentzianSum, positivePart, type Sample } from '../../numerics/lorentzians.js';
+import {
+  fitFreely,
+  fitPositively,
+  type Lorentzian,
+  lorentzianSum,
+  positivePart,
+  type Sample,
+} from '../../numerics/lorentzians.js';
 import { bandEnergies } from '../../transport/band-edges.js';
 import type { FitCurves } from '../problem.js';
 import { type SelfEnergy, selfEnergyBeyond, spanOf } from './kept-lead.js';
@@ -38,7 +58,12 @@ function asymptote(cell: Cell, sigma: SelfEnergy): { constant: Matrix; slope: Ma
 }
 
 /** The samples less a straight line, in the directions that hold more than `least` of what remains. */
-function remainder(samples: Sample[], constant: Matrix, slope: Matrix, least: number): { basis: Matrix; rest: Sample[] } {
+function remainder(
+  samples: Sample[],
+  constant: Matrix,
+  slope: Matrix,
+  least: number,
+): { basis: Matrix; rest: Sample[] } {
   const values = samples.map(({ z, value }) => add(subtract(value, constant), slope, [-z[0], -z[1]]));
   const square = zeros(constant.rows);
   for (const [j, value] of values.entries()) {
@@ -46,14 +71,19 @@ function remainder(samples: Sample[], constant: Matrix, slope: Matrix, least: nu
     accumulate(square, timesAdjoint(both, both), samples[j].stress ** 2);
   }
   const basis = spanOf(square, least ** 2 * frobenius(square));
-  return { basis, rest: samples.map((sample, j) => ({ ...sample, value: adjointTimes(basis, multiply(values[j], basis)) })) };
+  return {
+    basis,
+    rest: samples.map((sample, j) => ({ ...sample, value: adjointTimes(basis, multiply(values[j], basis)) })),
+  };
 }
 
 /** Compares Γ at the samples in `shown`, which lie just above the real axis. */
 function judged(fit: Omit<LeadFit, 'error' | 'curves'>, shown: Sample[]): LeadFit {
   const { basis, terms, slope } = fit;
   const exact = shown.map(({ z, value }) => spectralPart(add(value, slope, [0, -z[1]])));
-  const fitted = shown.map(({ z }) => timesAdjoint(multiply(basis, spectralPart(lorentzianSum(terms, z, basis.cols))), basis));
+  const fitted = shown.map(({ z }) =>
+    timesAdjoint(multiply(basis, spectralPart(lorentzianSum(terms, z, basis.cols))), basis),
+  );
   const norm = (list: Matrix[]): number => Math.hypot(...list.map(frobenius));
   const traces = (list: Matrix[]): number[] => list.map((gamma) => trace(gamma)[0]);
   return {
@@ -95,7 +125,10 @@ export function fitWindow(cell: Cell, count: number, level: number, window: numb
   const moment = (power: number): Matrix => {
     const factors = samples.map(({ stress }, j) => stress ** 2 * offsets[j] ** power);
     const total = factors.reduce((sum, factor, j) => sum + factor * offsets[j] ** power, 0);
-    return samples.reduce((sum, { value }, j) => accumulate(sum, hermitianPart(value), factors[j] / total), zeros(cell.h0.rows));
+    return samples.reduce(
+      (sum, { value }, j) => accumulate(sum, hermitianPart(value), factors[j] / total),
+      zeros(cell.h0.rows),
+    );
   };
   // Distant states can only lower the slope, and a higher one could leave the overlap indefinite.
   const limit = asymptote(cell, sigma).slope;

@@ -26,7 +26,8 @@ export function setMeanField(
   const before = start ?? now;
   const potentials = new Float64Array(near.deviceSize);
   const on = (all: ArrayLike<number>): number[] => drive.interacting.map((orbital) => all[orbital]);
-  for (const [i, value] of drive.meanField(time ?? 0, on(now), on(before)).entries()) potentials[drive.interacting[i]] += value;
+  for (const [i, value] of drive.meanField(time ?? 0, on(now), on(before)).entries())
+    potentials[drive.interacting[i]] += value;
   if (settings.chargeResponse) {
     forEachEntry(settings.chargeResponse, (row, col, re) => {
       potentials[row] += re * (now[col] - before[col]);
@@ -38,7 +39,12 @@ export function setMeanField(
   const entries = settings.meanField(toRows(block(rho, 0, size, 0, size)), (time ?? 0) * hbar);
   forEachEntry(toHermitian(entries, size, 'meanField'), (row, col, re, im) => {
     const at = locate(change, row, col);
-    if (at < 0) refuse('meanField', `no hopping joins the orbitals ${row} and ${col}`, 'Give the device an entry there, even one of 0');
+    if (at < 0)
+      refuse(
+        'meanField',
+        `no hopping joins the orbitals ${row} and ${col}`,
+        'Give the device an entry there, even one of 0',
+      );
     change.data[2 * at] += re;
     change.data[2 * at + 1] += im;
   });
@@ -56,11 +62,20 @@ export function fixedPoint(map: (x: Float64Array) => Float64Array, length: numbe
     x = next.slice();
     if (history.length > 0) {
       const differences = realZeros(length, history.length);
-      for (const [j, old] of history.entries()) differences.values.set(residual.map((value, i) => value - old.residual[i]), j * length);
+      for (const [j, old] of history.entries())
+        differences.values.set(
+          residual.map((value, i) => value - old.residual[i]),
+          j * length,
+        );
       const gram = realProduct(differences, 'T', differences, 'N');
-      for (let j = 0; j < gram.rows; j++) gram.values[j * (gram.rows + 1)] = (1 + 1e-8) * gram.values[j * (gram.rows + 1)] + (1e-3 * tolerance) ** 2;
-      const { values } = realSolve(gram, realProduct(differences, 'T', { rows: length, cols: 1, values: residual }, 'N'));
-      for (const [j, old] of history.entries()) for (let i = 0; i < length; i++) x[i] -= values[j] * (next[i] - old.next[i]);
+      for (let j = 0; j < gram.rows; j++)
+        gram.values[j * (gram.rows + 1)] = (1 + 1e-8) * gram.values[j * (gram.rows + 1)] + (1e-3 * tolerance) ** 2;
+      const { values } = realSolve(
+        gram,
+        realProduct(differences, 'T', { rows: length, cols: 1, values: residual }, 'N'),
+      );
+      for (const [j, old] of history.entries())
+        for (let i = 0; i < length; i++) x[i] -= values[j] * (next[i] - old.next[i]);
     }
     history = [...history.slice(1 - memory), { next, residual }];
   }

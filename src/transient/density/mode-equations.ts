@@ -52,7 +52,11 @@ export interface ModeEquations extends Terms {
 }
 
 /** Undefined where the matrices would be too large. Without a `stored` state, the start is stationary. */
-export function modeEquations(problem: TransientProblem, model: ModeModel, stored?: ModeState): ModeEquations | undefined {
+export function modeEquations(
+  problem: TransientProblem,
+  model: ModeModel,
+  stored?: ModeState,
+): ModeEquations | undefined {
   const { chemicalPotential: level, kT, settings, system } = problem;
   const { leads, window } = model;
   const hamiltonian = new NearHamiltonian(problem);
@@ -64,7 +68,10 @@ export function modeEquations(problem: TransientProblem, model: ModeModel, store
   const [poles, signs] = [leads.flatMap((lead) => lead.poles), leads.flatMap((lead) => lead.signs)];
   const leadOfMode = leads.flatMap((own, lead) => own.poles.map(() => lead));
   const size = n + poles.length;
-  const fermiPoles = padePoles(model.fermiPoles, kT).map(({ height, weight }) => ({ z: [level, height] as Complex, weight }));
+  const fermiPoles = padePoles(model.fermiPoles, kT).map(({ height, weight }) => ({
+    z: [level, height] as Complex,
+    weight,
+  }));
   // This unit makes F as large as Q, for the control of the step.
   const unit = Math.max(...system.leads.map(({ cell }) => energyScale(cell)));
   const contacts = scale(sideBySide(...central.contacts), unit);
@@ -107,7 +114,8 @@ export function modeEquations(problem: TransientProblem, model: ModeModel, store
 
   const fillings = poles.map((pole) =>
     fermiPoles.reduce<Complex>(
-      (sum, { z, weight }) => plus(sum, stretch(plus(over(ONE, minus(z, pole)), over(ONE, minus(conj(z), pole))), weight)),
+      (sum, { z, weight }) =>
+        plus(sum, stretch(plus(over(ONE, minus(z, pole)), over(ONE, minus(conj(z), pole))), weight)),
       [1 / 2, 0],
     ),
   );
@@ -125,7 +133,10 @@ export function modeEquations(problem: TransientProblem, model: ModeModel, store
   );
   const reached = Int32Array.from(range(n).filter((row) => maxAbs(block(contacts, row, 1)) > 0));
 
-  const builder = new SparseBuilder().addMatrix(central.h).addMatrix(toSparse(signed), 0, n).addMatrix(toSparse(adjoint(v)), n, 0);
+  const builder = new SparseBuilder()
+    .addMatrix(central.h)
+    .addMatrix(toSparse(signed), 0, n)
+    .addMatrix(toSparse(adjoint(v)), n, 0);
   for (const [m, [re, im]] of poles.entries()) builder.add(n + m, n + m, re, im);
   const k = builder.build(size);
   const resting = k.data.slice();
@@ -147,7 +158,10 @@ export function modeEquations(problem: TransientProblem, model: ModeModel, store
     const growth = sparseTimes(central.overlap, add(moving, adjoint(moving)));
     const { offsets } = hamiltonian.near;
     const currents = inflows(equation).map((inflow, lead) =>
-      range(offsets[lead + 1] - offsets[lead], offsets[lead]).reduce((rest, row) => rest - entry(growth, row, row)[0], inflow),
+      range(offsets[lead + 1] - offsets[lead], offsets[lead]).reduce(
+        (rest, row) => rest - entry(growth, row, row)[0],
+        inflow,
+      ),
     );
     return problem.probes.flatMap((probe) => (probe.kind === 'leadCurrent' ? currents[probe.lead] : []));
   }

@@ -60,7 +60,9 @@ function biasTable({ drive, times }: TransientProblem, lead: number, depth: numb
     const { edges } = signal;
     const values = edges
       .slice(1)
-      .flatMap((to, i) => range(33).map((j) => valueAt(signal, edges[i] + ((to - edges[i]) * j) / 32, (edges[i] + to) / 2)));
+      .flatMap((to, i) =>
+        range(33).map((j) => valueAt(signal, edges[i] + ((to - edges[i]) * j) / 32, (edges[i] + to) / 2)),
+      );
     // The steady state takes the drive at the last time, which may lie on a jump.
     values.push(valueAt(signal, times[times.length - 1]));
     low += values.reduce((a, b) => Math.min(a, b));
@@ -102,7 +104,8 @@ export interface ReducedModel {
 export function reducedModel(problem: TransientProblem, level: number): ReducedModel | undefined {
   const { system, settings, chemicalPotential, kT } = problem;
   const cells = system.leads.map(({ cell }) => cell);
-  const count = (settings.contactCells ?? settings.krylovOrder ?? CELLS[isFixed(settings) ? 'usual' : 'first']) * 2 ** level;
+  const count =
+    (settings.contactCells ?? settings.krylovOrder ?? CELLS[isFixed(settings) ? 'usual' : 'first']) * 2 ** level;
   if (cells.reduce((sum, { h0 }) => sum + count * h0.rows, system.h.rows) > MAX_KEPT) return undefined;
   const [centre, below] = settings.shift ?? [chemicalPotential, -DEPTH * Math.max(...cells.map(energyScale))];
   const depth = -below / 1.5 ** level;
@@ -134,7 +137,9 @@ export function reducedModel(problem: TransientProblem, level: number): ReducedM
   const reach = reachOf(problem);
   for (const { height, weight } of kT > 0 ? padePoles(padeCount(1.5 * reach, kT), kT) : stepPoles(reach)) {
     // Off the shifts by a hair, where a difference quotient would be 0 / 0.
-    const clash = leads.some(({ shifts }) => shifts.some(([re, im]) => Math.hypot(re - chemicalPotential, im - height) < 1e-8 * depth));
+    const clash = leads.some(({ shifts }) =>
+      shifts.some(([re, im]) => Math.hypot(re - chemicalPotential, im - height) < 1e-8 * depth),
+    );
     const z: Complex = [chemicalPotential, clash ? height + 1e-7 * depth : height];
     const resolvent = shifted(negative, z);
     const [left, right] = [zeros(tabulated, corners.length), zeros(corners.length, tabulated)];
@@ -174,7 +179,8 @@ export function reducedModel(problem: TransientProblem, level: number): ReducedM
         const sigma = zeros(corner);
         for (const [i, weight] of table.weights(now[lead]).entries()) {
           accumulate(sigma, sigmas[i], weight);
-          for (let j = 0; j < corner; j++) blend.data[2 * (offset + i * corner + j + (starts[lead] + j) * tabulated)] = weight;
+          for (let j = 0; j < corner; j++)
+            blend.data[2 * (offset + i * corner + j + (starts[lead] + j) * tabulated)] = weight;
         }
         addAt(boundary, places, sigma.data);
       }

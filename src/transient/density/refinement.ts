@@ -44,7 +44,12 @@ function spread({ probes, times }: TransientProblem, a: Run, b: Run): Float64Arr
   return a.values.map((_, i) => largest[groupOf(i)]);
 }
 
-async function runsAt(method: SchemeName, problem: TransientProblem, levels: number[], options: ScanOptions): Promise<(Run | null)[]> {
+async function runsAt(
+  method: SchemeName,
+  problem: TransientProblem,
+  levels: number[],
+  options: ScanOptions,
+): Promise<(Run | null)[]> {
   // A function cannot travel to a worker, nor name a checkpoint.
   if (problem.settings.meanField)
     return levels.map((level) => withBackend(options.backend, () => SCHEMES[method].run(problem, level) ?? null));
@@ -73,7 +78,12 @@ function evolutionOf(problem: TransientProblem, runs: Run[]): Evolution {
     settings,
     fit,
     ...(values.length > count && { steady: { values: values.slice(count), errors: errors.slice(count) } }),
-    ...(problem.settings.keepState && { state: storeState(problem, runs.flatMap(({ end }) => end ?? [])) }),
+    ...(problem.settings.keepState && {
+      state: storeState(
+        problem,
+        runs.flatMap(({ end }) => end ?? []),
+      ),
+    }),
   };
 }
 
@@ -87,15 +97,23 @@ async function evolve(method: SchemeName, problem: TransientProblem, options: Sc
     const done = runs.filter((run) => run !== null);
     if (done.length < runs.length) {
       if (excess === undefined) {
-        throw new GreenwaveError('UNSUPPORTED', `the method "${method}" would need too large a model to measure its error`, {
-          place: 'method',
-          remedy: `Give small ${scheme.settings.slice(0, 2).join(' or ')}, or use the method "source-sink"`,
-        });
+        throw new GreenwaveError(
+          'UNSUPPORTED',
+          `the method "${method}" would need too large a model to measure its error`,
+          {
+            place: 'method',
+            remedy: `Give small ${scheme.settings.slice(0, 2).join(' or ')}, or use the method "source-sink"`,
+          },
+        );
       }
-      throw new GreenwaveError('NOT_CONVERGED', `the finest model of "${method}" still errs by ${excess.toPrecision(2)} times the tolerance`, {
-        place: 'tolerance',
-        remedy: 'Raise it, or use the method "source-sink"',
-      });
+      throw new GreenwaveError(
+        'NOT_CONVERGED',
+        `the finest model of "${method}" still errs by ${excess.toPrecision(2)} times the tolerance`,
+        {
+          place: 'tolerance',
+          remedy: 'Raise it, or use the method "source-sink"',
+        },
+      );
     }
     const result = evolutionOf(problem, done.slice(-3));
     excess = [...result.errors, ...(result.steady?.errors ?? [])].reduce(
@@ -108,5 +126,11 @@ async function evolve(method: SchemeName, problem: TransientProblem, options: Sc
 
 export function densityMethod(name: SchemeName): TransientMethod {
   const { defaultTolerance, approximate, settings, check } = SCHEMES[name];
-  return { defaultTolerance, approximate, settings, check, evolve: (problem, options) => evolve(name, problem, options) };
+  return {
+    defaultTolerance,
+    approximate,
+    settings,
+    check,
+    evolve: (problem, options) => evolve(name, problem, options),
+  };
 }

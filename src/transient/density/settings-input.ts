@@ -8,7 +8,11 @@ import { MAX_ROWS } from './scheme.js';
 import { DENSITY_FIELDS, type DensityInput, type DensitySettings, STARTS } from './settings.js';
 import { restartOf } from './stored-state.js';
 
-type Check<Name extends keyof DensitySettings> = (value: unknown, place: string, problem: TransientProblem) => DensitySettings[Name];
+type Check<Name extends keyof DensitySettings> = (
+  value: unknown,
+  place: string,
+  problem: TransientProblem,
+) => DensitySettings[Name];
 
 function count(least: number, most: number): (value: unknown, place: string) => number {
   return (value, place) => {
@@ -21,7 +25,8 @@ function flag(value: unknown, place: string): boolean {
   return typeof value === 'boolean' ? value : refuse(place, `expected true or false, not ${describeValue(value)}`);
 }
 
-const rate = (value: unknown, place: string, { hbar }: TransientProblem): number => requireNumber(value, place, 0) * hbar;
+const rate = (value: unknown, place: string, { hbar }: TransientProblem): number =>
+  requireNumber(value, place, 0) * hbar;
 
 const reservoirs: Check<'reservoirs'> = (value, name, problem) => {
   const { leads } = problem.system;
@@ -32,12 +37,18 @@ const reservoirs: Check<'reservoirs'> = (value, name, problem) => {
     requireFields(item, ['chemicalPotential', 'kT', 'rate', 'size', 'h'], place);
     const own = item as NonNullable<DensityInput['reservoirs']>[number];
     if (own.h === undefined && own.size !== undefined) refuse(`${place}.size`, 'it is the size of h, which is missing');
-    const h = own.h === undefined ? undefined : toHermitian(own.h, sizeOf(own.size, own.h, `${place}.size`, MAX_ROWS), `${place}.h`);
+    const h =
+      own.h === undefined
+        ? undefined
+        : toHermitian(own.h, sizeOf(own.size, own.h, `${place}.size`, MAX_ROWS), `${place}.h`);
     const first = leads[lead].cell.h0.rows;
-    if (h && h.rows < first) refuse(`${place}.size`, `the device couples to ${first} orbitals of this lead`, 'Begin with those');
+    if (h && h.rows < first)
+      refuse(`${place}.size`, `the device couples to ${first} orbitals of this lead`, 'Begin with those');
     return {
       h,
-      ...(own.chemicalPotential !== undefined && { chemicalPotential: requireNumber(own.chemicalPotential, `${place}.chemicalPotential`) }),
+      ...(own.chemicalPotential !== undefined && {
+        chemicalPotential: requireNumber(own.chemicalPotential, `${place}.chemicalPotential`),
+      }),
       ...(own.kT !== undefined && { kT: requireNumber(own.kT, `${place}.kT`, 0) }),
       ...(own.rate !== undefined && { rate: rate(own.rate, `${place}.rate`, problem) }),
     };
@@ -56,7 +67,11 @@ const CHECKS: { [Name in keyof DensitySettings]-?: Check<Name> } = {
   meanField: (value, place) =>
     typeof value === 'function'
       ? (value as DensitySettings['meanField'])
-      : refuse(place, `expected a function, not ${describeValue(value)}`, 'In a job file, use interaction or chargeResponse'),
+      : refuse(
+          place,
+          `expected a function, not ${describeValue(value)}`,
+          'In a job file, use interaction or chargeResponse',
+        ),
   showFit: flag,
   keepState: flag,
   restart: restartOf,
@@ -69,7 +84,8 @@ const CHECKS: { [Name in keyof DensitySettings]-?: Check<Name> } = {
   shift(value, place) {
     const parts = listOf(value, place).map((part) => requireNumber(part, place));
     if (parts.length !== 2) refuse(place, 'expected [re, im]');
-    if (parts[1] >= 0) refuse(place, 'only a shift below the real axis damps the contacts', 'Give a negative imaginary part');
+    if (parts[1] >= 0)
+      refuse(place, 'only a shift below the real axis damps the contacts', 'Give a negative imaginary part');
     return [parts[0], parts[1]];
   },
 };
@@ -77,6 +93,7 @@ const CHECKS: { [Name in keyof DensitySettings]-?: Check<Name> } = {
 export function densitySettingsOf(input: DensityInput, problem: TransientProblem): DensitySettings {
   const given = DENSITY_FIELDS.filter((name) => input[name] !== undefined);
   const clash = given.find((name) => ['lorentzians', 'fermiPoles', 'energyWindow', 'showFit'].includes(name));
-  if (input.restart !== undefined && clash) refuse(clash, 'a restart keeps the fit and the poles that it has', 'Leave it out');
+  if (input.restart !== undefined && clash)
+    refuse(clash, 'a restart keeps the fit and the poles that it has', 'Leave it out');
   return Object.fromEntries(given.map((name) => [name, CHECKS[name](input[name], name, problem)]));
 }

@@ -73,15 +73,28 @@ export function storeState(problem: TransientProblem, runs: StoredRun[]): Transi
 }
 
 export function restartOf(value: unknown, place: string, problem: TransientProblem): Restart {
-  const damaged = (): never => refuse(place, 'this is not a whole stored state', 'Give the `state` of the last result of a run with keepState');
+  const damaged = (): never =>
+    refuse(place, 'this is not a whole stored state', 'Give the `state` of the last result of a run with keepState');
   const { format, time, fingerprint, runs } = (value ?? {}) as TransientState;
-  if (typeof format === 'number' && format > FORMAT) refuse(place, `its format is ${format}, and this release reads ${FORMAT}`, 'Update greenwave');
-  if (format !== FORMAT || !(time >= 0) || !Array.isArray(fingerprint) || !Array.isArray(runs) || ![2, 3].includes(runs.length)) damaged();
+  if (typeof format === 'number' && format > FORMAT)
+    refuse(place, `its format is ${format}, and this release reads ${FORMAT}`, 'Update greenwave');
+  if (
+    format !== FORMAT ||
+    !(time >= 0) ||
+    !Array.isArray(fingerprint) ||
+    !Array.isArray(runs) ||
+    ![2, 3].includes(runs.length)
+  )
+    damaged();
   const own = fingerprintOf(problem);
-  if (own.length !== fingerprint.length || own.some((sum, i) => !(Math.abs(sum - fingerprint[i]) <= 1e-10 * (1 + Math.abs(sum)))))
+  if (
+    own.length !== fingerprint.length ||
+    own.some((sum, i) => !(Math.abs(sum - fingerprint[i]) <= 1e-10 * (1 + Math.abs(sum))))
+  )
     refuse(place, 'it belongs to another system, chemical potential or temperature', 'Keep those as they were');
   const from = Math.min(time / problem.hbar, problem.times[0]);
-  if (time / problem.hbar - from > 1e-14 * from) refuse('times', `the stored state is at t = ${time}`, 'Ask for none before that');
+  if (time / problem.hbar - from > 1e-14 * from)
+    refuse('times', `the stored state is at t = ${time}`, 'Ask for none before that');
 
   const read = (text: unknown, length?: number): Float64Array => {
     const bytes = Uint8Array.from(Buffer.from(typeof text === 'string' ? text : damaged(), 'base64'));
@@ -94,7 +107,14 @@ export function restartOf(value: unknown, place: string, problem: TransientProbl
   const { system } = problem;
   const restored = (run: Partial<Written> | null): StoredRun => {
     const { settings, fermiPoles, leads: stored, matrix, occupations } = run ?? {};
-    if (!settings || !fermiPoles || !Number.isInteger(fermiPoles) || fermiPoles < 0 || stored?.length !== system.leads.length) return damaged();
+    if (
+      !settings ||
+      !fermiPoles ||
+      !Number.isInteger(fermiPoles) ||
+      fermiPoles < 0 ||
+      stored?.length !== system.leads.length
+    )
+      return damaged();
     const leads = stored.map((lead, index) => {
       const width = system.leads[index].cell.h0.rows;
       const [rank, signs] = [read(lead?.basis).length / (2 * width), [...read(lead.signs)]];
@@ -109,7 +129,12 @@ export function restartOf(value: unknown, place: string, problem: TransientProbl
     });
     const size = leads.reduce((sum, { basis, signs }) => sum + basis.rows + signs.length, system.h.rows);
     const height = leads.reduce((sum, { basis }) => sum + fermiPoles * basis.cols, size);
-    return { model: { leads, fermiPoles }, settings, matrix: matrixOf(matrix, height, size), occupations: read(occupations, system.h.rows) };
+    return {
+      model: { leads, fermiPoles },
+      settings,
+      matrix: matrixOf(matrix, height, size),
+      occupations: read(occupations, system.h.rows),
+    };
   };
   return { time: from, runs: (runs as Written[]).map(restored) };
 }
