@@ -8,6 +8,7 @@ import { multiply, solve } from '../linalg/dense.js';
 import { generalEigen, generalEigenvalues, invariantSubspace, type Schur, schur } from '../linalg/eigen.js';
 import {
   add,
+  conjugate,
   diagonalOf,
   identity,
   isReal,
@@ -19,7 +20,7 @@ import {
   subtract,
   zeros,
 } from '../linalg/matrix.js';
-import type { Bloch, Quadratic } from './bloch.js';
+import type { Bloch, Quadratic, Side } from './bloch.js';
 import { here, next } from './directions.js';
 import type { Reduction } from './reduction.js';
 import { liftSpectrum, type Spectrum, type Zone, zonesOf } from './spectrum.js';
@@ -89,9 +90,15 @@ export function shiftInvertSpectrum(bloch: Bloch, reduction: Reduction): Spectru
   const near = subspace('near');
   const { values, vectors } = generalEigen(near.t);
   const lambdas = values.map((mu) => over(...ratio(mu)));
-  return liftSpectrum(bloch, reduction, lambdas, pairsOf(multiply(near.z, vectors)), (side) =>
-    pairsOf(subspace(side).z),
-  );
+  // Where the equation is real in -iν, the waves that decay either way are conjugates, and one reordering serves both.
+  const paired = turn === I && isReal(matrix);
+  let forward: Matrix | undefined;
+  function decaying(side: Side): Matrix {
+    if (!paired) return subspace(side).z;
+    forward ??= subspace('forward').z;
+    return side === 'forward' ? forward : conjugate(forward);
+  }
+  return liftSpectrum(bloch, reduction, lambdas, pairsOf(multiply(near.z, vectors)), (side) => pairsOf(decaying(side)));
 }
 
 /** The number of open channels at a real energy, from the eigenvalues alone. Undefined near a band edge. */

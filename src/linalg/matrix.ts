@@ -131,6 +131,12 @@ export function scaleColumns(a: Matrix, factors: ArrayLike<number | Complex>): M
   return result;
 }
 
+export function conjugate(a: Matrix): Matrix {
+  const result = copy(a);
+  for (let at = 1; at < result.data.length; at += 2) result.data[at] = -result.data[at];
+  return result;
+}
+
 export function adjoint(a: Matrix): Matrix {
   const result = zeros(a.cols, a.rows);
   const to = result.data;

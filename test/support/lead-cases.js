@@ -1,4 +1,4 @@
-// Leads and values that both self-energy cards use. The values come from a NumPy prototype.
+// Leads and values for both self-energy methods. The values come from a NumPy prototype.
 import { selfEnergy } from 'greenwave';
 import { multiply } from '#dist/linalg/dense.js';
 import { hermitianEigenvalues } from '#dist/linalg/eigen.js';

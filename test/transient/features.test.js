@@ -4,9 +4,10 @@ import { buildGrid, prepareTransport, runJob, transient } from 'greenwave';
 import { approximate, integralAt } from '#dist/numerics/piecewise.js';
 import { exactTransient } from '../support/exact-transient.js';
 import { greenwave, near, scratch } from '../support/helpers.js';
+import { topologicalCell } from '../support/lead-cases.js';
 import { broadened } from '../support/oracle.js';
 import { rescaled } from '../support/random-systems.js';
-import { bond, chainCell, wire } from '../support/systems.js';
+import { bond, chainCell, dense, wire, zigzagCell } from '../support/systems.js';
 import { chainJob, column, impurityJob } from '../support/transients.js';
 
 const run = (job) => transient({ workers: 0, tolerance: 1e-4, ...job });
@@ -93,6 +94,36 @@ test('narrow resonances and dark levels below the Fermi level are filled', async
     observe: { n: { density: 'all' } },
   });
   near(t, row.n, [0, 1, 2, 3, 4].map(exact.occupation), 1e-4);
+});
+
+test('flat bands, zigzag edge bands and zero modes of the leads are filled', async (t) => {
+  const stitched = {
+    h0: dense([
+      [0.2, 0],
+      [0, 0.2],
+    ]),
+    h1: dense([
+      [-0.5, -0.5],
+      [-0.5, -0.5],
+    ]),
+  };
+  for (const cell of [stitched, zigzagCell(3), topologicalCell]) {
+    const system = wire(cell, 1);
+    const [exact] = exactTransient(system, 0.3, 0.3, [{ until: 1.5, leads: [0.4], orbitals: { 0: -0.5 } }], 18);
+    const drive = [
+      { lead: 0, potential: 0.4 },
+      { orbitals: [0], potential: -0.5 },
+    ];
+    const [row] = await run({
+      system,
+      chemicalPotential: 0.3,
+      kT: 0.3,
+      drive,
+      times: [1.5],
+      observe: { n: { occupation: [0] }, inflow: { leadCurrent: 0 } },
+    });
+    near(t, [row.n, row.inflow], [exact.occupation(0), exact.leadCurrent(0)], 1e-4);
+  }
 });
 
 test("the retarded function of a chain is Bessel's, and the lesser and greater ones add up to it", async (t) => {

@@ -11,6 +11,7 @@ import { transportCost } from '../../transport/transmission.js';
 import { Drive } from '../drive.js';
 import { causalRows, type NearSystem, nearSystemOf } from '../near-system.js';
 import { stopsOf, type TransientProblem } from '../problem.js';
+import { windowStates } from './flat-bands.js';
 import { findLevels, type Levels } from './levels.js';
 import type { Propagation } from './propagator.js';
 import { type Numerics, PROPAGATORS, type PropagatorName } from './propagators.js';
@@ -36,7 +37,9 @@ export type WavePoint =
   /** Gives Σ ρ_ii near the observed orbitals, from a contour, which misses no state. */
   | { kind: 'census' }
   /** Gives the levels below `top`. */
-  | { kind: 'levels'; top: number; points: number };
+  | { kind: 'levels'; top: number; points: number }
+  /** Gives all states near one energy, as bound ones. */
+  | { kind: 'window'; centre: number; radius: number };
 
 export type WaveValue = Float64Array[] | number | Levels;
 
@@ -66,6 +69,11 @@ class WaveWorker implements Prepared<WavePoint, WaveValue> {
 
   evaluate(point: WavePoint): WaveValue {
     if (point.kind === 'evolve') return this.#evolve(point.numerics, point.samples, point.together);
+    if (point.kind === 'window')
+      return {
+        resonances: [],
+        bound: windowStates(this.#near, point.centre, point.radius, 1e-3 * this.#job.problem.tolerance),
+      };
     const { system } = this.#near;
     const contour = new Contour(system, {});
     try {

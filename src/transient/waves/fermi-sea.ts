@@ -5,12 +5,14 @@
 import { GreenwaveError } from '../../errors.js';
 import { range } from '../../linalg/matrix.js';
 import { forEachEntry } from '../../linalg/sparse.js';
+import { energyScale } from '../../model/cell.js';
 import { integrateBatches } from '../../numerics/quadrature.js';
 import { type ScanOptions, scan } from '../../scan/scan.js';
 import { BandEdges } from '../../transport/band-edges.js';
 import { nearSystemOf } from '../near-system.js';
 import { type Evolution, scalesOf, stopsOf, type TransientMethod, type TransientProblem } from '../problem.js';
 import { type Sample, type WavePoint, type WaveProblem, type WaveValue, waveEvaluator } from './evaluator.js';
+import { flatEnergies } from './flat-bands.js';
 import type { Levels } from './levels.js';
 import type { Propagator } from './propagator.js';
 import { type Numerics, PROPAGATORS, type PropagatorName } from './propagators.js';
@@ -20,6 +22,8 @@ const SHARE = { quadrature: 0.5, propagation: 0.4, census: 0.1 };
 /** The finer run has at most half the error, so the difference is at least half of it. */
 const SAFETY = 2;
 const MAX_REFINEMENTS = 7;
+/** Relative to the hopping. Closer to a flat band, the leads cannot be solved well. */
+const NARROWEST_WINDOW = 1e-8;
 const MAX_ENERGIES = 60_000;
 /** Energies in one point of the scan. */
 const GROUP = 16;
@@ -66,6 +70,8 @@ class FermiSea {
   #levels: Levels = { bound: [], resonances: [] };
   #numerics: Numerics;
   #refinements = 0;
+  /** Where states count as degenerate, and those states. The quadrature leaves these windows out. */
+  readonly #windows = { radius: 0, centres: [] as number[], states: [] as Levels['bound'] };
 
   constructor(method: PropagatorName, problem: TransientProblem, options: ScanOptions) {
     const { chemicalPotential, kT, tolerance, probes } = problem;
@@ -84,17 +90,27 @@ class FermiSea {
     const problem = this.#problem;
     const census = problem.packet ? undefined : ((await this.#run([{ kind: 'census' }]))[0] as number);
     const searches = [...SEARCHES];
+    const cells = problem.system.leads.map(({ cell }) => cell);
+    const duration = stopsOf(problem).at(-1) ?? 0;
+    const hopping = Math.max(...cells.map(energyScale));
+    this.#windows.radius = Math.max(
+      NARROWEST_WINDOW * hopping,
+      (0.05 * problem.tolerance) / Math.max(duration, 1 / hopping),
+    );
+    if (!problem.packet) await this.#addWindows(flatEnergies(cells));
     for (;;) {
       const rule = await this.#integrate();
       const missed = census === undefined ? 0 : Math.abs(census - rule.values[rule.values.length - 1]);
       if (missed > SHARE.census * problem.tolerance) {
         const points = searches.shift();
+        // A zero mode that symmetry pins to a pole of Σ leaves no step in the count.
+        if (searches.length === 1) await this.#addWindows([0]);
         if (!points) {
           throw new GreenwaveError(
             'NOT_CONVERGED',
             `the scattering and bound states miss ${missed.toExponential(1)} of a particle`,
             {
-              remedy: 'A flat band or an end state of a lead may be occupied; otherwise raise the tolerance',
+              remedy: 'Move the chemical potential slightly, or raise the tolerance',
             },
           );
         }
@@ -107,11 +123,28 @@ class FermiSea {
       const settled = this.#numerics;
       const drift = await this.#settle(rule);
       if (this.#numerics !== settled) continue;
-      const errors = drift.map((error, i) => error + rule.errors[i] + missed * this.#scales[i]);
-      const boundStates = this.#levels.bound.length;
+      const detuned = this.#windows.states.length > 0 ? this.#windows.radius * duration : 0;
+      const errors = drift.map((error, i) => error + rule.errors[i] + (missed + detuned) * this.#scales[i]);
+      const boundStates = this.#boundStates().length;
       const counts = problem.packet ? undefined : { energies: rule.samples.length - boundStates, boundStates };
       return { values: rule.values.slice(0, -1), errors: errors.slice(0, -1), settings: { ...settled, ...counts } };
     }
+  }
+
+  #inWindow(energy: number): boolean {
+    return this.#windows.centres.some((centre) => Math.abs(energy - centre) < this.#windows.radius);
+  }
+
+  async #addWindows(energies: number[]): Promise<void> {
+    const { radius, centres, states } = this.#windows;
+    const fresh = energies.filter((energy) => energy - radius < this.#top && !this.#inWindow(energy));
+    const found = (await this.#run(fresh.map((centre) => ({ kind: 'window', centre, radius })))) as Levels[];
+    centres.push(...fresh);
+    states.push(...found.flatMap(({ bound }) => bound));
+  }
+
+  #boundStates(): Levels['bound'] {
+    return [...this.#levels.bound.filter(({ energy }) => !this.#inWindow(energy)), ...this.#windows.states];
   }
 
   /** Refines the propagator's settings until its error is small enough, or the user has fixed them. Returns that error. */
@@ -149,6 +182,8 @@ class FermiSea {
   async #shares(samples: Sample[], numerics: Numerics): Promise<Float64Array[]> {
     const keys = samples.map(({ energy, state }) => (state ? undefined : `${Object.values(numerics)} ${energy}`));
     const shares = keys.map((key) => (key === undefined ? undefined : this.#cache.get(key)));
+    for (const [i, { energy, state }] of samples.entries())
+      if (!state && this.#inWindow(energy)) shares[i] = new Float64Array(this.#scales.length);
     const wanted = range(samples.length).filter((i) => !shares[i]);
     const points = range(Math.ceil(wanted.length / GROUP)).map(
       (group): WavePoint => ({
@@ -169,7 +204,19 @@ class FermiSea {
   async #total(samples: Sample[], numerics: Numerics): Promise<Float64Array> {
     if (samples.length > 0 && this.#problem.interactions.length > 0)
       return (
-        (await this.#run([{ kind: 'evolve', numerics, samples, together: true }], this.#job))[0] as Float64Array[]
+        (
+          await this.#run(
+            [
+              {
+                kind: 'evolve',
+                numerics,
+                samples: samples.filter(({ energy, state }) => state || !this.#inWindow(energy)),
+                together: true,
+              },
+            ],
+            this.#job,
+          )
+        )[0] as Float64Array[]
       )[0];
     return sum(
       await this.#shares(samples, numerics),
@@ -187,7 +234,9 @@ class FermiSea {
         .filter((distance) => distance < 0.1 * currentScale)
         .flatMap((distance) => [energy - distance, energy + distance]),
     );
-    const inner = [...new Set([chemicalPotential, chemicalPotential - 8 * kT, ...around])].filter(
+    const { centres, radius } = this.#windows;
+    const rims = centres.flatMap((centre) => [centre - radius, centre + radius]);
+    const inner = [...new Set([chemicalPotential, chemicalPotential - 8 * kT, ...around, ...rims])].filter(
       (energy) => energy > bandBottom && energy < this.#top,
     );
     if (this.#top <= bandBottom) return [];
@@ -199,7 +248,7 @@ class FermiSea {
     const problem = this.#problem;
     const discrete: Sample[] = problem.packet
       ? [{ energy: problem.chemicalPotential, measure: 1 }]
-      : this.#levels.bound.map((level) => ({ ...level, measure: 1 }));
+      : this.#boundStates().map((level) => ({ ...level, measure: 1 }));
     const breakpoints = problem.packet ? [] : this.#breakpoints();
     if (breakpoints.length === 0)
       return {

@@ -29,10 +29,35 @@ const NARROW = 1e-3;
 const ROUGH = 1e-5;
 const FINE = 1e-13;
 
+/** The near system with the self-energies of its leads. */
+export class NearEquation {
+  readonly #near: NearSystem;
+  readonly #leads: LeadSet;
+
+  constructor(near: NearSystem) {
+    this.#near = near;
+    this.#leads = new LeadSet(
+      near.system.leads.map(({ cell }) => cell),
+      LEAD_METHODS.auto,
+    );
+  }
+
+  /** H + Σ - zS, or its Hermitian part at real z. */
+  at(z: Complex, hermitian = false): SparseMatrix {
+    const { h, s, offsets, system } = this.#near;
+    const builder = new SparseBuilder(2 * h.columns.length).addMatrix(h).addMatrix(s, 0, 0, [-z[0], -z[1]]);
+    for (const [lead, solution] of this.#leads.solve(system.leads.map(() => z)).entries()) {
+      const sigma = selfEnergyOf(solution.basis());
+      addBlock(builder, range(sigma.rows, offsets[lead]), hermitian ? scale(add(sigma, adjoint(sigma)), 0.5) : sigma);
+    }
+    return builder.build(h.rows);
+  }
+}
+
 class LevelSearch {
   readonly levels: Levels = { bound: [], resonances: [] };
   readonly #near: NearSystem;
-  readonly #leads: LeadSet;
+  readonly #equation: NearEquation;
   readonly #scale: number;
   readonly #counter: StaticLu;
   readonly #solver: SparseLu;
@@ -40,9 +65,9 @@ class LevelSearch {
   constructor(near: NearSystem) {
     const cells = near.system.leads.map(({ cell }) => cell);
     this.#near = near;
-    this.#leads = new LeadSet(cells, LEAD_METHODS.auto);
+    this.#equation = new NearEquation(near);
     this.#scale = Math.max(...cells.map(energyScale));
-    const pattern = this.#equation([0, this.#scale]);
+    const pattern = this.#equation.at([0, this.#scale]);
     this.#counter = new StaticLu(pattern);
     this.#solver = new SparseLu(pattern);
   }
@@ -70,25 +95,14 @@ class LevelSearch {
     this.#solver.dispose();
   }
 
-  /** H + Σ - zS, or its Hermitian part at real z. */
-  #equation(z: Complex, hermitian = false): SparseMatrix {
-    const { h, s, offsets, system } = this.#near;
-    const builder = new SparseBuilder(2 * h.columns.length).addMatrix(h).addMatrix(s, 0, 0, [-z[0], -z[1]]);
-    for (const [lead, solution] of this.#leads.solve(system.leads.map(() => z)).entries()) {
-      const sigma = selfEnergyOf(solution.basis());
-      addBlock(builder, range(sigma.rows, offsets[lead]), hermitian ? scale(add(sigma, adjoint(sigma)), 0.5) : sigma);
-    }
-    return builder.build(h.rows);
-  }
-
   #count(energy: number): number | undefined {
-    return unless(['SINGULAR', 'SINGULAR_LEAD'], () => this.#counter.factor(this.#equation([energy, 0], true).data));
+    return unless(['SINGULAR', 'SINGULAR_LEAD'], () => this.#counter.factor(this.#equation.at([energy, 0], true).data));
   }
 
   /** The states nearest to an energy, by inverse iteration, with their widths. */
   #statesAt(energy: number, count: number, ends: number[]): { states: Matrix; widths: Float64Array } {
-    const exact = this.#equation([energy, 0]);
-    this.#solver.factor(this.#equation([energy, FINE * this.#scale]).data);
+    const exact = this.#equation.at([energy, 0]);
+    this.#solver.factor(this.#equation.at([energy, FINE * this.#scale]).data);
     let space = randomMatrix(exact.rows, count, 17);
     for (let pass = 0; pass < 3; pass++) space = orthonormalised(this.#solver.solve(sparseTimes(this.#near.s, space)));
     const loss = (matrix: SparseMatrix): Matrix =>
@@ -96,7 +110,7 @@ class LevelSearch {
     // The norm of the tails in the leads is -dΣ/dE, here by a complex step.
     const step = 1e-4 * Math.min(0.1 * this.#scale, ...ends.map((end) => Math.abs(end - energy)));
     const width = loss(exact);
-    const norm = scale(add(loss(this.#equation([energy, step])), width, -1), 1 / step);
+    const norm = scale(add(loss(this.#equation.at([energy, step])), width, -1), 1 / step);
     const { values, vectors } = hermitianEigen(width, norm);
     return { states: multiply(space, vectors), widths: values };
   }

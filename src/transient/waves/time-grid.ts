@@ -10,7 +10,7 @@ export type GridNumerics = {
   energyZero: number;
 };
 
-const MAX_STEPS = 2_000_000;
+const MAX_STEPS = 200_000;
 
 /** The longest time that divides all of `times`, if one is not shorter than `least`. */
 function commonUnit(times: number[], least: number): number | undefined {
