@@ -24,6 +24,8 @@ const SAFETY = 2;
 const MAX_REFINEMENTS = 7;
 /** Relative to the hopping. Closer to a flat band, the leads cannot be solved well. */
 const NARROWEST_WINDOW = 1e-8;
+/** The nodes of one Gauss-Kronrod panel. */
+const PANEL = 15;
 const MAX_ENERGIES = 60_000;
 /** Energies in one point of the scan. */
 const GROUP = 16;
@@ -285,9 +287,9 @@ class FermiSea {
     // Interacting states run together, so only whole rules can be compared. Each has more than twice the nodes of the last.
     while (rule.samples.length < MAX_ENERGIES / 10) {
       const { samples, values } = rule;
-      const cuts = samples.filter(({ state }, i) => !state && i % 15 === 7).map(({ energy }) => energy);
+      const cuts = samples.filter(({ state }, i) => !state && i % PANEL === 7).map(({ energy }) => energy);
       const joints = samples.flatMap(({ state, energy }, i) =>
-        !state && i > 0 && i % 15 === 0 ? (energy + samples[i - 1].energy) / 2 : [],
+        !state && i > 0 && i % PANEL === 0 ? (energy + samples[i - 1].energy) / 2 : [],
       );
       const fresh = joints.filter((joint) =>
         breakpoints.every((point, i) => i === 0 || Math.abs(joint - point) > 1e-3 * (point - breakpoints[i - 1])),
@@ -301,15 +303,20 @@ class FermiSea {
     });
   }
 
-  /** An estimate needs few digits, so the Gauss nodes of each panel stand for all. */
+  /** An estimate needs few digits, so some nodes of each panel stand for all. */
   async #propagationErrors({ samples }: Rule): Promise<Float64Array> {
-    const few = samples.flatMap((sample, i) =>
-      sample.state || this.#problem.packet
-        ? sample
-        : (i % 15) % 2 === 1
-          ? { ...sample, measure: 2 * sample.measure }
-          : [],
-    );
+    const discrete = samples.filter(({ state }) => state || this.#problem.packet);
+    const measureOf = (part: Sample[]): number => part.reduce((total, { measure }) => total + measure, 0);
+    const few = range((samples.length - discrete.length) / PANEL)
+      .flatMap((index) => {
+        const panel = samples.slice(index * PANEL, (index + 1) * PANEL);
+        const chosen = this.#propagator.witnesses.map((node) => panel[node]);
+        return chosen.map((sample) => ({
+          ...sample,
+          measure: (sample.measure * measureOf(panel)) / measureOf(chosen),
+        }));
+      })
+      .concat(discrete);
     const [own, finer] = [
       await this.#total(few, this.#numerics),
       await this.#total(few, this.#propagator.finer(this.#numerics, this.#problem)),

@@ -30,6 +30,8 @@ export interface Propagator<Numerics extends Record<string, number>> {
   defaultTolerance: number;
   settings: readonly (keyof Settings)[];
   check?(problem: TransientProblem): void;
+  /** Which of the 15 nodes of a panel the finer run repeats. */
+  witnesses: readonly number[];
   /** The first settings to try. */
   start(problem: TransientProblem): Numerics;
   /** Settings with at most half the error, which measure that of the given ones. */

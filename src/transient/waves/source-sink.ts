@@ -150,6 +150,7 @@ function finer({ absorberCells, bufferCells, stepTolerance }: SinkNumerics): Sin
 
 export const sourceSink: Propagator<SinkNumerics> = {
   defaultTolerance: 1e-6,
+  witnesses: [1, 5, 9, 13],
   settings: ['absorberCells', 'bufferCells'],
   start({ tolerance, settings }) {
     const digits = Math.max(3, -Math.log10(tolerance));

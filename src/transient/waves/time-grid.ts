@@ -43,7 +43,9 @@ function fittedStep(problem: TransientProblem, wanted: number): number {
 }
 
 /** Both methods are of second order. */
-export const stepControl: Pick<Propagator<GridNumerics>, 'start' | 'finer' | 'refined'> = {
+export const stepControl: Pick<Propagator<GridNumerics>, 'witnesses' | 'start' | 'finer' | 'refined'> = {
+  // All Gauss nodes, because the step is predicted from the error.
+  witnesses: [1, 3, 5, 7, 9, 11, 13],
   start(problem) {
     const { bandBottom, chemicalPotential, kT, drive, packet, currentScale, tolerance, settings } = problem;
     const top = packet ? chemicalPotential : Math.max(chemicalPotential + 2 * kT, bandBottom);
