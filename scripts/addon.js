@@ -13,9 +13,28 @@ function flags(kind, library, usual) {
   const found = spawnSync('pkg-config', [kind, library], { encoding: 'utf8' });
   return found.status === 0 ? found.stdout.split(/\s+/).filter(Boolean) : usual;
 }
+
+const LIBRARIES = [
+  {
+    name: 'OpenBLAS',
+    module: 'openblas',
+    flag: '-lopenblas',
+    probe: 'extern "C" char* openblas_get_config(); int main() { return !openblas_get_config(); }',
+  },
+  {
+    name: 'libxc',
+    module: 'libxc',
+    flag: '-lxc',
+    probe: '#include <xc.h>\nint main() { return !xc_version_string(); }',
+  },
+  { name: 'FFTW', module: 'fftw3', flag: '-lfftw3', probe: '#include <fftw3.h>\nint main() { fftw_cleanup(); }' },
+];
 const compileFlags = () =>
-  flags('--cflags', 'eigen3', ['-I/usr/include/eigen3']).map((flag) => flag.replace(/^-I/, '-isystem'));
-const linkFlags = () => flags('--libs', 'openblas', ['-lopenblas']);
+  [
+    ...flags('--cflags', 'eigen3', ['-I/usr/include/eigen3']),
+    ...LIBRARIES.slice(1).flatMap(({ module }) => flags('--cflags', module, [])),
+  ].map((flag) => flag.replace(/^-I/, '-isystem'));
+const linkFlags = (libraries = LIBRARIES) => libraries.flatMap(({ module, flag }) => flags('--libs', module, [flag]));
 
 function whatIsMissing() {
   const probe = join(root, 'build/probe');
@@ -25,8 +44,8 @@ function whatIsMissing() {
   try {
     if (!compiles('int main() {}', [])) return 'no C++20 compiler was found';
     if (!compiles('#include <Eigen/Core>', ['-E', ...compileFlags()])) return 'the Eigen headers were not found';
-    const usesBlas = 'extern "C" char* openblas_get_config(); int main() { return !openblas_get_config(); }';
-    return compiles(usesBlas, linkFlags()) ? undefined : 'OpenBLAS was not found';
+    const missing = LIBRARIES.find((library) => !compiles(library.probe, [...compileFlags(), ...linkFlags([library])]));
+    return missing && `${missing.name} was not found`;
   } finally {
     rmSync(probe, { force: true });
   }

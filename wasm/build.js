@@ -9,6 +9,7 @@ import { promisify } from 'node:util';
 import { digestOf, filesIn, kernelSources, root } from '../scripts/sources.js';
 import { cache } from './debian.js';
 import { lapackSources } from './lapack.js';
+import { librarySources } from './libraries.js';
 
 const output = join(root, 'wasm/greenwave.wasm');
 const section = 'greenwave.sources';
@@ -62,8 +63,8 @@ function withHeaders(path, texts = new Map()) {
 }
 
 /** Objects are cached by content, so that only changed files compile. */
-async function compile(path) {
-  const flags = path.endsWith('.c') ? cFlags : cppFlags;
+async function compile(path, extra) {
+  const flags = [...(path.endsWith('.c') ? cFlags : cppFlags), ...extra];
   const key = createHash('sha256').update([...flags, ...withHeaders(resolve(root, path)).values()].join('\0'));
   const object = join(cache, 'objects', `${key.digest('hex')}.o`);
   if (existsSync(object)) return object;
@@ -74,11 +75,13 @@ async function compile(path) {
 
 async function build() {
   mkdirSync(join(cache, 'objects'), { recursive: true });
-  const sources = [...kernelSources(), ...filesIn('wasm/runtime', /\.cpp$/), ...lapackSources()];
+  const libraries = librarySources();
+  const sources = [...kernelSources(), ...filesIn('wasm/runtime', /\.cpp$/), ...lapackSources(), ...libraries.sources];
+  const usesLibraries = (path) => /^native\/(dft|planewave)\//.test(path) || libraries.sources.includes(path);
   const objects = [];
   const queue = sources.entries();
   const lane = async () => {
-    for (const [index, path] of queue) objects[index] = await compile(path);
+    for (const [index, path] of queue) objects[index] = await compile(path, usesLibraries(path) ? libraries.flags : []);
   };
   await Promise.all(Array.from({ length: availableParallelism() }, lane));
   await run('em++', [...linkFlags, ...objects, '-o', output]);

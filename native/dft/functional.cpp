@@ -1,0 +1,109 @@
+// Local and semilocal functionals of libxc, point by point.
+#include <xc.h>
+
+#include <algorithm>
+
+#include "core/kernel.h"
+
+namespace gw {
+namespace {
+
+struct Functional {
+  xc_func_type state;
+  Functional(int id, int spins) {
+    require(spins == 1 || spins == 2, "there are one or two spins");
+    // Both back ends must know the same ones; wasm/libraries.js lists their sources.
+    const int known[] = {XC_LDA_X, XC_LDA_C_PZ, XC_LDA_C_PW, XC_GGA_X_PBE, XC_GGA_C_PBE};
+    require(std::count(std::begin(known), std::end(known), id) && xc_func_init(&state, id, spins) == 0,
+            "the functional is unknown");
+    xc_func_set_dens_threshold(&state, 1e-12);
+  }
+  Functional(const Functional&) = delete;
+  ~Functional() { xc_func_end(&state); }
+  bool semilocal() const { return state.info->family == XC_FAMILY_GGA; }
+};
+
+// Few enough points to stay in the cache.
+constexpr int chunk = 512;
+// Below this density a gradient is the noise of the grid.
+constexpr double thinnest = 1e-6;
+
+}  // namespace
+
+// Returns Σ n ε. Arrays hold a whole grid for each spin, and `gradient` three for each; it is empty for an LDA.
+// The gradient is replaced by ∂(n ε)/∂∇n. A cutoff leaves small negative densities, for which n ε is continued as odd.
+GW_KERNEL(double, exchangeCorrelation, In<int> ids, int spins, In<double> density, Out<double> gradient,
+          Out<double> potential) {
+  require(spins == 1 || spins == 2, "there are one or two spins");
+  const size_t points = density.size() / spins;
+  const int pairs = 2 * spins - 1;
+  requireMatrix(density, int(points), spins, "the density");
+  requireSize(potential, int(points), spins, "the potential");
+  if (!gradient.empty()) requireMatrix(gradient, int(points), 3 * spins, "the gradient");
+  std::vector<std::unique_ptr<Functional>> parts;
+  for (int id : ids) {
+    parts.push_back(std::make_unique<Functional>(id, spins));
+    require(!parts.back()->semilocal() || !gradient.empty(), "the functional needs the gradient");
+  }
+  const auto slope = [&](int spin, int axis, size_t at) -> double& {
+    return gradient[(3 * spin + axis) * points + at];
+  };
+  std::fill(potential.begin(), potential.end(), 0.0);
+  double energy = 0;
+  for (size_t first = 0; first < points; first += chunk) {
+    const int count = int(std::min<size_t>(chunk, points - first));
+    double total[chunk], n[2 * chunk], sigma[3 * chunk] = {}, bySigma[3 * chunk] = {};
+    for (int i = 0; i < count; ++i) {
+      const double up = density[first + i], down = spins == 2 ? density[points + first + i] : 0;
+      total[i] = up + down;
+      const double size = std::abs(total[i]);
+      n[spins * i] = spins == 1 ? size : std::clamp(total[i] < 0 ? -up : up, 0.0, size);
+      if (spins == 2) n[2 * i + 1] = size - n[2 * i];
+      if (gradient.empty() || size < thinnest) continue;
+      for (int pair = 0; pair < pairs; ++pair)
+        for (int axis = 0; axis < 3; ++axis)
+          sigma[pairs * i + pair] += slope(pair / 2, axis, first + i) * slope((pair + 1) / 2, axis, first + i);
+    }
+    for (const auto& part : parts) {
+      double e[chunk] = {}, v[2 * chunk] = {}, w[3 * chunk] = {};
+      if (part->semilocal())
+        xc_gga_exc_vxc(&part->state, count, n, sigma, e, v, w);
+      else
+        xc_lda_exc_vxc(&part->state, count, n, e, v);
+      for (int i = 0; i < count; ++i) {
+        energy += total[i] * e[i];
+        for (int spin = 0; spin < spins; ++spin) potential[spin * points + first + i] += v[spins * i + spin];
+      }
+      for (int i = 0; i < pairs * count; ++i) bySigma[i] += w[i];
+    }
+    if (gradient.empty()) continue;
+    for (int i = 0; i < count; ++i) {
+      const double sign = std::abs(total[i]) < thinnest ? 0 : total[i] < 0 ? -1 : 1, *w = &bySigma[pairs * i];
+      for (int axis = 0; axis < 3; ++axis) {
+        const double up = slope(0, axis, first + i), down = spins == 2 ? slope(1, axis, first + i) : 0;
+        slope(0, axis, first + i) = sign * (2 * w[0] * up + (spins == 2 ? w[1] * down : 0));
+        if (spins == 2) slope(1, axis, first + i) = sign * (2 * w[2] * down + w[1] * up);
+      }
+    }
+  }
+  return energy;
+}
+
+// Second derivatives of n ε by the density and by σ = ∇n·∇n. Every array is in libxc's order, with spins fastest.
+GW_KERNEL(void, functionalCurvature, int id, int spins, In<double> density, In<double> sigma, Out<double> byNN,
+          Out<double> byNSigma, Out<double> bySigmaSigma) {
+  const Functional functional(id, spins);
+  const int points = int(density.size() / spins), pairs = 2 * spins - 1, mixed = spins * pairs;
+  requireMatrix(density, spins, points, "the density");
+  requireSize(byNN, pairs, points, "the kernel");
+  if (!(functional.state.info->flags & XC_FLAGS_HAVE_FXC))
+    throw Error("UNSUPPORTED", "this libxc was built without second derivatives");
+  if (!functional.semilocal()) return xc_lda_fxc(&functional.state, points, density.data(), byNN.data());
+  requireMatrix(sigma, pairs, points, "the squared gradient");
+  requireSize(byNSigma, mixed, points, "the mixed kernel");
+  requireSize(bySigmaSigma, mixed, points, "the gradient kernel");
+  xc_gga_fxc(&functional.state, points, density.data(), sigma.data(), byNN.data(), byNSigma.data(),
+             bySigmaSigma.data());
+}
+
+}  // namespace gw
