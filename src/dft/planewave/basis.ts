@@ -1,0 +1,83 @@
+// The plane waves of the orbitals at one k-point. A block of bands is a list of columns of [re, im].
+import { kernels } from '../../linalg/backend.js';
+import { type Vector3, vector, volumeOf } from '../../model/structure.js';
+import type { RadialFunction } from '../pseudopotential.js';
+import { type FormFactor, formFactors } from '../radial.js';
+import { harmonicsOf, type Waves, wavesWithin } from './grid.js';
+import type { PlaneWaveProblem } from './problem.js';
+
+export interface Basis extends Waves {
+  kinetic: Float64Array;
+  projectors: Float64Array;
+}
+
+/** The columns that the projectors or the orbitals of all atoms have among some waves. */
+export type AtomicColumns = (waves: Waves) => Float64Array;
+
+export function atomicColumns(problem: PlaneWaveProblem, kind: 'projectors' | 'orbitals'): AtomicColumns {
+  const { species, atoms, cell, cutoff } = problem;
+  const functions: RadialFunction[][] = species.map(({ pseudopotential }) => pseudopotential[kind]);
+  const factors: FormFactor[][] = species.map(({ pseudopotential }, s) =>
+    formFactors(pseudopotential, functions[s], Math.sqrt(2 * cutoff)),
+  );
+  const degree = Math.max(0, ...functions.flat().map(({ l }) => l));
+  const columns = atoms.flatMap((atom) => functions[atom.species]).reduce((sum, { l }) => sum + 2 * l + 1, 0);
+  const [scale, count] = [1 / Math.sqrt(Math.abs(volumeOf(cell))), (degree + 1) ** 2];
+  return (waves) => {
+    const { miller, squares } = waves;
+    const [size, harmonics, lengths] = [squares.length, harmonicsOf(waves, degree), squares.map(Math.sqrt)];
+    const forms = factors.map((list) => list.map((factor) => factor(lengths)));
+    const [block, cos, sin] = [2 * size * columns, size, size].map((length) => new Float64Array(length));
+    let at = 0;
+    for (const { species: s, fractions } of atoms) {
+      // The phase exp(-i k·τ) is common to an atom, and cancels.
+      for (let g = 0; g < size; g++) {
+        const angle =
+          -2 *
+          Math.PI *
+          (miller[3 * g] * fractions[0] + miller[3 * g + 1] * fractions[1] + miller[3 * g + 2] * fractions[2]);
+        cos[g] = scale * Math.cos(angle);
+        sin[g] = scale * Math.sin(angle);
+      }
+      for (const [n, { l }] of functions[s].entries()) {
+        // (-i)^l
+        const [re, im, form] = [[1, 0, -1, 0][l % 4], [0, -1, 0, 1][l % 4], forms[s][n]];
+        for (let harmonic = l * l; harmonic < (l + 1) ** 2; harmonic++) {
+          for (let g = 0; g < size; g++) {
+            const value = form[g] * harmonics[g * count + harmonic];
+            block[at++] = value * (re * cos[g] - im * sin[g]);
+            block[at++] = value * (re * sin[g] + im * cos[g]);
+          }
+        }
+      }
+    }
+    return block;
+  };
+}
+
+export function basisAt({ cell, cutoff }: PlaneWaveProblem, k: Vector3, projectors: AtomicColumns): Basis {
+  const waves = wavesWithin(
+    cell,
+    vector((axis) => k[axis] - Math.round(k[axis])),
+    cutoff,
+  );
+  return { ...waves, kinetic: waves.squares.map((square) => square / 2), projectors: projectors(waves) };
+}
+
+export function columnCount({ kinetic }: Pick<Basis, 'kinetic'>, block: Float64Array): number {
+  return block.length / (2 * kinetic.length);
+}
+
+/** a† b, as complex numbers. */
+export function overlaps(basis: Basis, a: Float64Array, b: Float64Array): Float64Array {
+  const [m, n] = [columnCount(basis, a), columnCount(basis, b)];
+  const result = new Float64Array(2 * m * n);
+  if (!basis.real) {
+    kernels().complexProduct(2, 0, m, n, basis.kinetic.length, 1, a, b, 0, result);
+    return result;
+  }
+  const parts = new Float64Array(m * n);
+  kernels().realProduct(1, 0, m, n, 2 * basis.kinetic.length, 1, a, b, 0, parts);
+  for (let i = 0; i < parts.length; i++) result[2 * i] = parts[i];
+  return result;
+}

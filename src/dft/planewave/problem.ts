@@ -1,0 +1,39 @@
+// All that defines a plane-wave calculation, as plain data in atomic units.
+import { type Vector3, volumeOf } from '../../model/structure.js';
+import type { Functional } from '../functional.js';
+import type { Filling } from '../occupations.js';
+import type { Crystal, Pseudopotential } from '../pseudopotential.js';
+import type { WeightedPoint } from '../symmetry.js';
+
+export interface Species {
+  label: string;
+  pseudopotential: Pseudopotential;
+  /** At the start, from -1 to 1. */
+  polarisation: number;
+}
+
+export interface PlaneWaveProblem extends Crystal, Filling {
+  species: Species[];
+  functional: Functional;
+  /** The largest kinetic energy of a wave in an orbital, and in the density. */
+  cutoff: number;
+  densityCutoff: number;
+  /** The FFT grids of the density and of the orbitals, where they are prescribed. */
+  grid?: Vector3;
+  smoothGrid?: Vector3;
+  /** Before symmetry. The weights add up to 1. */
+  kpoints: WeightedPoint[];
+  symmetry: 'all' | 'symmorphic' | 'none';
+  /** Without the electrostatic images of the cell. */
+  isolated: boolean;
+  bands: number;
+  /** Empty bands converge as far as full ones. */
+  exactEmptyBands: boolean;
+  scf: { threshold: number; maxIterations: number; mixing: number; history: number };
+}
+
+/** Rough bytes of the fields, projectors and orbitals of one k-point. */
+export function workingBytes({ cell, cutoff, densityCutoff, bands, atoms }: PlaneWaveProblem): number {
+  const waves = (energy: number): number => (Math.abs(volumeOf(cell)) * (2 * energy) ** 1.5) / (6 * Math.PI ** 2);
+  return 1000 * waves(densityCutoff) + 16 * waves(cutoff) * (8 * bands + 18 * atoms.length);
+}

@@ -1,0 +1,31 @@
+// Gaussian cube files, in bohr.
+import type { Crystal } from '../dft/pseudopotential.js';
+import { AXES, scaled, toCartesian, type Vector3 } from '../model/structure.js';
+import type { OutputFile } from './output-file.js';
+
+export interface Cube extends Crystal {
+  title: string;
+  species: { atomicNumber: number; charge: number }[];
+  shape: Vector3;
+  /** With the first axis fastest. */
+  values: Float64Array;
+}
+
+export function writeCube(file: OutputFile, { title, cell, atoms, species, shape, values }: Cube): void {
+  const row = (count: number, numbers: readonly number[]): string =>
+    `${String(count).padStart(5)}${numbers.map((x) => ` ${x.toFixed(6).padStart(11)}`).join('')}\n`;
+  file.write(`greenwave\n${title}\n${row(atoms.length, [0, 0, 0])}`);
+  for (const axis of AXES) file.write(row(shape[axis], scaled(cell[axis], 1 / shape[axis])));
+  for (const atom of atoms) {
+    const { atomicNumber, charge } = species[atom.species];
+    file.write(row(atomicNumber, [charge, ...toCartesian(atom.fractions, cell)]));
+  }
+  for (let i = 0; i < shape[0]; i++) {
+    for (let j = 0; j < shape[1]; j++) {
+      for (let k = 0; k < shape[2]; k++) {
+        const value = values[i + shape[0] * (j + shape[1] * k)].toExponential(5).replace(/e([+-])(\d)$/, 'e$10$2');
+        file.write(` ${value.toUpperCase().padStart(12)}${k % 6 === 5 || k === shape[2] - 1 ? '\n' : ''}`);
+      }
+    }
+  }
+}

@@ -1,0 +1,69 @@
+// The ab initio system of a job, and its ground state.
+import { z } from 'zod';
+import { type GroundState, solveGroundState } from '../dft/planewave/ground-state.js';
+import { KohnSham } from '../dft/planewave/model.js';
+import type { PlaneWaveProblem } from '../dft/planewave/problem.js';
+import { asGreenwaveError, blamesInput, type ErrorRecord, errorRecord } from '../errors.js';
+import { readPwInput } from '../io/espresso/input.js';
+import { readGroundState, restoredDensities, type StoredDensity } from '../io/ground-state-file.js';
+import { resolveBackend, withBackend } from '../linalg/backend.js';
+import { type ScanOptions, SESSION } from '../scan/scan.js';
+import { Session } from '../scan/session.js';
+import { fields } from './schema.js';
+import type { JobContext } from './task.js';
+
+export const planeWaveSystem = fields({ file: z.string(), restart: z.string().optional() });
+
+export interface PlaneWaveSystem {
+  problem: PlaneWaveProblem;
+  stored?: StoredDensity;
+}
+
+export async function loadPlaneWaves(
+  { file, restart }: z.infer<typeof planeWaveSystem>,
+  context: JobContext,
+): Promise<PlaneWaveSystem> {
+  const problem = await readPwInput(file, context);
+  return { problem, stored: restart === undefined ? undefined : readGroundState(context.resolve(restart)) };
+}
+
+export interface Solved {
+  model: KohnSham;
+  state: GroundState;
+  /** For further scans of bands. */
+  options: ScanOptions;
+  /** Runs synchronous work on the job's back end. */
+  on<T>(work: () => T): T;
+}
+
+/** Solves the system, and frees it after `work`. */
+export async function withGroundState<T>(
+  { problem, stored }: PlaneWaveSystem,
+  given: ScanOptions,
+  work: (solved: Solved) => Promise<T>,
+): Promise<T> {
+  const backend = resolveBackend(given.backend);
+  const on = <R>(step: () => R): R => withBackend(backend, step);
+  const model = on(() => new KohnSham(problem));
+  // The orbitals of every iteration belong neither in a checkpoint nor in a queue.
+  const session = new Session({ profiler: given[SESSION]?.parts.profiler });
+  try {
+    const options = { ...given, backend, onProgress: undefined, [SESSION]: session };
+    const state = await solveGroundState(model, options, {
+      start: stored && restoredDensities(model, stored),
+      onIteration: (done) => given.onProgress?.({ done, failed: 0, total: problem.scf.maxIterations }),
+    });
+    given.onProgress?.({ done: state.history.length, failed: 0, total: state.history.length });
+    return await work({ model, state, options, on });
+  } finally {
+    session.close();
+    model.dispose();
+  }
+}
+
+/** A calculation that fails is a failed result. Bad input, an abort and a bug end the job. */
+export function failureOf(cause: unknown): { error: ErrorRecord } {
+  const error = asGreenwaveError(cause);
+  if (blamesInput(error) || ['ABORTED', 'DISK_FULL', 'INTERNAL'].includes(error.code)) throw error;
+  return { error: errorRecord(error) };
+}
