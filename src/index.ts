@@ -8,6 +8,7 @@ export * from './leads/public.js';
 export * from './linalg/public.js';
 export * from './model/public.js';
 export * from './scan/public.js';
+export * from './sturmian/public.js';
 export * from './transient/public.js';
 export { type GreenEntries, type GreenEntriesOptions, greenEntries } from './transport/green-entries.js';
 export * from './transport/public.js';
