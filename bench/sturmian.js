@@ -19,7 +19,7 @@ function interpolation() {
   for (let i = 0; i < batches; i++) table.at(2 + (1.9 * i) / batches);
   const each = (1e9 * (cpuSeconds() - start)) / batches;
   console.log(
-    `interpolation: ${(each / size).toFixed(1)} ns for each of ${size} integrals in a batch (target: 50 ns), of which ${table.distinct} are distinct`,
+    `interpolation: ${(each / size).toFixed(1)} ns for each of ${size} integrals in a batch (target: 50 ns), of which ${table.distinctAt(2)} are distinct`,
   );
 }
 

@@ -5,9 +5,10 @@ import { densitiesOf, type Orbital } from './basis.js';
 import { range } from './gauss-rules.js';
 import { azimuthalProduct } from './harmonics.js';
 import { repulsionTensor } from './repulsion.js';
+import type { Vector } from './vectors.js';
 
 /** Chebyshev nodes for each octave of the distance. */
-export const TABLE_NODES = 20;
+const TABLE_NODES = 20;
 const ANGLES = range(TABLE_NODES).map((i) => (Math.PI * (i + 0.5)) / TABLE_NODES);
 
 /**
@@ -45,59 +46,76 @@ function assignSlots(orbitals: Orbital[]): { slots: Int32Array; sources: number[
   return { slots, sources };
 }
 
+interface Octave {
+  /** The distinct integrals, at one node after another. */
+  samples: Float64Array;
+  slots: Int32Array;
+}
+
+/** A few roundings. */
+const SAME_VALUE = 4e-15;
+
+/** Merges the integrals that agree at all nodes for a reason other than symmetry, as x_A s_B = s_A x_B makes them. */
+function merged(slots: Int32Array, nodes: number[][]): Octave {
+  const signs = nodes[0].map((value) => (value < 0 ? -1 : 1));
+  const gap = (node: number[], i: number, j: number): number => signs[i] * node[i] - signs[j] * node[j];
+  const [kept, renamed] = [[] as number[], new Int32Array(signs.length + 1)];
+  for (const i of range(signs.length).sort((a, b) => gap(nodes[0], a, b))) {
+    // Equals are neighbours in this order.
+    let at = kept.length - 1;
+    const agrees = (node: number[]): boolean => Math.abs(gap(node, i, kept[at])) < SAME_VALUE;
+    while (at >= 0 && agrees(nodes[0]) && !nodes.every(agrees)) at--;
+    renamed[i + 1] = signs[i] * (at >= 0 && agrees(nodes[0]) ? at + 1 : kept.push(i));
+  }
+  return {
+    samples: Float64Array.from(nodes.flatMap((node) => kept.map((i) => signs[i] * node[i]))),
+    slots: slots.map((slot) => Math.sign(slot) * renamed[Math.abs(slot)]),
+  };
+}
+
 /** Each octave is computed when it is first needed. Centre 1 lies above centre 0. */
 export class DiatomicTable {
   readonly #orbitals: Orbital[];
   readonly #slots: Int32Array;
   /** For each slot, the index of an integral that it holds. */
   readonly #sources: number[];
-  readonly #octaves = new Map<number, Float64Array>();
+  readonly #octaves = new Map<number, Octave>();
 
   constructor(orbitals: Orbital[]) {
     this.#orbitals = orbitals;
     ({ slots: this.#slots, sources: this.#sources } = assignSlots(orbitals));
   }
 
-  get distinct(): number {
-    return this.#sources.length;
+  #octaveOf(s: number): Octave {
+    const power = Math.floor(Math.log2(s));
+    const known = this.#octaves.get(power);
+    if (known) return known;
+    const nodes = ANGLES.map((angle) => {
+      const centres = [0, 2 ** (power + (1 + Math.cos(angle)) / 2)].map((z): Vector => [0, 0, z]);
+      const values = repulsionTensor({ centres, orbitals: this.#orbitals }, { scheme: 'auto', tolerance: 0 });
+      return this.#sources.map((source) => values[source]);
+    });
+    const octave = merged(this.#slots, nodes);
+    this.#octaves.set(power, octave);
+    return octave;
   }
 
-  #samples(octave: number): Float64Array {
-    const known = this.#octaves.get(octave);
-    if (known) return known;
-    const samples = new Float64Array(TABLE_NODES * this.distinct);
-    for (const [node, angle] of ANGLES.entries()) {
-      const s = 2 ** (octave + (1 + Math.cos(angle)) / 2);
-      const values = repulsionTensor(
-        {
-          centres: [
-            [0, 0, 0],
-            [0, 0, s],
-          ],
-          orbitals: this.#orbitals,
-        },
-        { scheme: 'auto', tolerance: 0 },
-      );
-      samples.set(
-        this.#sources.map((source) => values[source]),
-        node * this.distinct,
-      );
-    }
-    this.#octaves.set(octave, samples);
-    return samples;
+  /** How many integrals are stored for the octave of `s`. */
+  distinctAt(s: number): number {
+    return this.#octaveOf(s).samples.length / TABLE_NODES;
   }
 
   /** All integrals at the scaled distance `s`, in the order of `repulsionTensor`. */
   at(s: number): Float64Array {
-    const octave = Math.floor(Math.log2(s));
-    const x = 2 * (Math.log2(s) - octave) - 1;
+    const { samples, slots } = this.#octaveOf(s);
+    const x = 2 * (Math.log2(s) - Math.floor(Math.log2(s))) - 1;
     // The barycentric formula. A gap of zero gives its node all the weight.
     const terms = ANGLES.map((angle, i) => ((-1) ** i * Math.sin(angle)) / (x - Math.cos(angle) || 1e-100));
     const total = terms.reduce((sum, term) => sum + term);
     return kernels().interpolateSlots(
-      this.#samples(octave),
+      samples,
       Float64Array.from(terms, (term) => term / total),
-      this.#slots,
+      slots,
     );
   }
 }

@@ -19,7 +19,7 @@ export interface MolecularOrbitals {
  * The least eigenvalue of the Shibuya-Wulfman matrix that is kept. An error in an integral grows by its inverse for
  * one electron, and by the square of that for two.
  */
-export function discardThreshold({ charges, up, down, method }: Molecule): number {
+function discardThreshold({ charges, up, down, method }: Molecule): number {
   if (up + down === 1) return charges.length > 2 ? 1e-8 : 1e-11;
   if (method.scheme === 'ten-gaussians') return 1e-2;
   return method.scheme === 'auto' && charges.length <= 2 ? 1e-6 : Math.sqrt(method.tolerance);

@@ -17,7 +17,7 @@ export interface OneElectron {
 }
 
 /** Of attraction integrals on three centres, the only ones that are not exact. */
-export const THREE_CENTRE_TOLERANCE = 1e-11;
+const THREE_CENTRE_TOLERANCE = 1e-11;
 
 function overlapOnOneCentre(a: Orbital, b: Orbital): number {
   if (a.l !== b.l || a.m !== b.m || Math.abs(a.n - b.n) > 1) return 0;

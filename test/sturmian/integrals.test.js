@@ -58,8 +58,7 @@ test('the table gives every integral, and stores each value once', (t) => {
   for (const s of [2, 3.3])
     near(t, table.at(s), repulsionTensor({ centres: [ORIGIN, [0, 0, s]], orbitals }, { scheme: 'auto' }), 1e-13);
   const sizes = new Set(Array.from(table.at(3.3), (value) => Math.abs(value).toFixed(10)).filter(Number));
-  // Integrals on one centre also repeat under rotations that the axis does not have.
-  t.true(table.distinct >= sizes.size && table.distinct <= sizes.size + 6, `${table.distinct} for ${sizes.size}`);
+  t.is(table.distinctAt(3.3), sizes.size);
 });
 
 test('bad input is named', async (t) => {

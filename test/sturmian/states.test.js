@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import test from 'ava';
 import { sturmianStates } from 'greenwave';
 import { greenwave, near, scratch } from '../support/helpers.js';
@@ -21,7 +20,7 @@ test('hydrogen has its exact levels, each labelled once', async (t) => {
 });
 
 test('states are followed by symmetry', async (t) => {
-  // Exact energies of H2+ at R = 2: Madsen and Peek, Atomic Data 2, 171 (1971).
+  // The exact electronic energies of H2+ at R = 2.
   for (const [symmetry, exact] of [
     ['Pi_u', -0.428772],
     ['Sigma_u+', -0.667534],
@@ -144,10 +143,10 @@ test('the task runs on workers and draws a curve for each term', async (t) => {
     units: 'atomic',
   };
   const folder = scratch(t, { 'job.json': job });
-  const plot = join(folder, 'curves.svg');
+  const plot = folder('curves.svg');
   const { status, stdout, stderr } = await greenwave([
     'run',
-    join(folder, 'job.json'),
+    folder('job.json'),
     '--json',
     '--workers',
     '1',

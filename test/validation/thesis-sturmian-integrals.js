@@ -157,4 +157,29 @@ export const checks = [
         expect.near(`S = ${radius}`, await at('AABB', radius - 1e-10), await at('AABB', radius + 1e-10), 1e-13);
     },
   },
+  {
+    name: 'the schemes agree at the largest n',
+    slow: true,
+    async run(expect, backend) {
+      const { A } = CENTRES;
+      for (const shell of [
+        [10, 0, 0],
+        [10, 9, 4],
+      ]) {
+        const four = (pattern, position, options) =>
+          single(
+            [...pattern].map((name) => orbital(shell, name === 'A' ? A : position)),
+            { backend, ...options },
+          );
+        const merged = await four('AAAA', A);
+        for (const pattern of ['AABB', 'AAAB', 'ABAB'])
+          expect.near(`${shell}, ${pattern} at S = 1e-7`, await four(pattern, [0, 0, 1e-7]), merged, 1e-12);
+        if (shell[1] > 0) continue;
+        for (const s of [3, 25]) {
+          const gaussians = await four('ABAB', [0, 0, s], { scheme: 'gaussians', tolerance: 1e-8 });
+          expect.near(`${shell}, Gaussians at S = ${s}`, gaussians, await four('ABAB', [0, 0, s]), 1e-8);
+        }
+      }
+    },
+  },
 ];
