@@ -61,6 +61,7 @@ function merged(slots: Int32Array, nodes: number[][]): Octave {
   const gap = (node: number[], i: number, j: number): number => signs[i] * node[i] - signs[j] * node[j];
   const [kept, renamed] = [[] as number[], new Int32Array(signs.length + 1)];
   for (const i of range(signs.length).sort((a, b) => gap(nodes[0], a, b))) {
+    if (nodes.every((node) => Math.abs(node[i]) < SAME_VALUE)) continue;
     // Equals are neighbours in this order.
     let at = kept.length - 1;
     const agrees = (node: number[]): boolean => Math.abs(gap(node, i, kept[at])) < SAME_VALUE;

@@ -103,7 +103,6 @@ export const checks = [
   },
   ...Object.entries(MANY_ELECTRONS).map(([name, [system, rank, s, k, distance, energy, term]]) => ({
     name: `5. ${name}`,
-    slow: name === 'H4',
     async run(expect, backend) {
       expect.near('k at the scaled geometry', exponentAt(system, s, {}, rank), k, 2e-5);
       if (system.basis.n === 1)
