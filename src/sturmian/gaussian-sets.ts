@@ -44,11 +44,12 @@ function evenTempered(step: number, from: number, to: number): GaussianSet {
   return { exponents, contract: (powers) => exponents.map((a) => coefficient(a, powers)) };
 }
 
+const RADIAL_RULE = panelRule([0, ...range(44).map((i) => 1e-4 * 1.37 ** i)], 4);
+
 /** How far the expansion can move the charge of a product with another orbital, roughly. */
 function misfit(set: GaussianSet, { n, l }: Orbital): number {
   const [exact, coefficients] = [radial(n, l), set.contract(radialPowers({ n, l }))];
-  const rule = panelRule([0, ...range(44).map((i) => 1e-4 * 1.37 ** i)], 4);
-  return sumOver(rule, (r) => {
+  return sumOver(RADIAL_RULE, (r) => {
     const sum = set.exponents.reduce((total, a, i) => total + coefficients[i] * Math.exp(-a * r * r), 0);
     return Math.abs(sum * r ** l - exact(r)) * r * r * Math.exp(-r / (n + 1));
   });
@@ -73,4 +74,24 @@ export function gaussiansWithin(tolerance: number, orbitals: Orbital[]): Gaussia
   throw new GreenwaveError('INACCURATE', `no set of Gaussians follows orbitals with n = ${mostN} within ${tolerance}`, {
     remedy: 'Give a larger tolerance, or a smaller n',
   });
+}
+
+/**
+ * The coefficients of an orbital with many nodes are large and alternate, and a repulsion integral multiplies four of
+ * them. The estimate is four times the rounding that was measured against Neumann's expansion.
+ */
+export function requireAboveRounding(set: GaussianSet, { n, l }: Orbital, tolerance: number): void {
+  const sizes = set.contract(radialPowers({ n, l })).map(Math.abs);
+  const uncancelled = (r: number): number =>
+    set.exponents.reduce((sum, a, i) => sum + sizes[i] * Math.exp(-a * r * r), 0);
+  const rounding = 1e-17 * sumOver(RADIAL_RULE, (r) => (r ** (l + 1) * uncancelled(r)) ** 2) ** 2;
+  if (rounding <= tolerance) return;
+  throw new GreenwaveError(
+    'INACCURATE',
+    `Gaussians for n = ${n}, l = ${l} cancel, and leave errors near ${rounding.toExponential(0)}`,
+    {
+      place: 'tolerance',
+      remedy: 'Give a larger tolerance, or a smaller n',
+    },
+  );
 }

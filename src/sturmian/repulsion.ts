@@ -4,7 +4,7 @@ import { kernels } from '../linalg/backend.js';
 import { setEightfold } from './arrays.js';
 import { type Basis, type Densities, densitiesOf, type Orbital } from './basis.js';
 import { type GaussianDensities, gaussianDensities } from './gaussian-scheme.js';
-import { gaussiansWithin, TEN_GAUSSIANS } from './gaussian-sets.js';
+import { type GaussianSet, gaussiansWithin, requireAboveRounding, TEN_GAUSSIANS } from './gaussian-sets.js';
 import { type Expansion, exactRepulsion, expandProducts } from './hyperspherical.js';
 import { expandAboutFirst } from './legendre-scheme.js';
 import { neumannRepulsion } from './neumann.js';
@@ -28,6 +28,13 @@ export function requireWithinScheme(orbitals: Orbital[], scheme: Scheme): void {
   });
 }
 
+function setFor(orbitals: Orbital[], { scheme, tolerance }: RepulsionMethod): GaussianSet {
+  if (scheme === 'ten-gaussians') return TEN_GAUSSIANS;
+  const set = gaussiansWithin(tolerance, orbitals);
+  for (const orbital of orbitals) requireAboveRounding(set, orbital, tolerance);
+  return set;
+}
+
 function memo<Key, Value>(known: Map<Key, Value>, key: Key, make: () => Value): Value {
   if (!known.has(key)) known.set(key, make());
   return known.get(key) as Value;
@@ -40,6 +47,7 @@ class Blocks {
   readonly #expansions = new Map<Densities, Expansion>();
   readonly #gaussians = new Map<Densities, GaussianDensities>();
   readonly #diatomics = new Map<string, Float64Array>();
+  #set: GaussianSet | undefined;
 
   constructor(basis: Basis, method: RepulsionMethod) {
     this.#basis = basis;
@@ -79,9 +87,8 @@ class Blocks {
   }
 
   #gaussian(a: Densities, b: Densities): Float64Array {
-    const { scheme, tolerance } = this.#method;
-    const set = scheme === 'ten-gaussians' ? TEN_GAUSSIANS : gaussiansWithin(tolerance, this.#basis.orbitals);
-    const cutoff = 1e-5 * tolerance;
+    this.#set ??= setFor(this.#basis.orbitals, this.#method);
+    const [set, cutoff] = [this.#set, 1e-5 * this.#method.tolerance];
     const [bra, ket] = [a, b].map((group) =>
       memo(this.#gaussians, group, () => gaussianDensities(this.#basis, group, set, cutoff)),
     );

@@ -72,6 +72,11 @@ test('bad input is named', async (t) => {
     [s, { shceme: 'auto' }, /Did you mean "scheme"/],
     [s, { scheme: 'legendre', tolerance: 1e-8 }, /fixed accuracy/],
     [at(ORIGIN, [4, 0, 0]), { scheme: 'ten-gaussians' }, /do not cover n = 4/],
+    [
+      [...s, ...at([0, 0, 3], [10, 0, 0])],
+      { scheme: 'gaussians', tolerance: 1e-8 },
+      /^tolerance: Gaussians for n = 10, l = 0 cancel/,
+    ],
     [Array(1000).fill(s[0]), {}, /1,000,000,000,000 integrals/],
   ])
     await t.throwsAsync(atomic(orbitals, options), { message });

@@ -163,6 +163,7 @@ export const checks = [
     async run(expect, backend) {
       const { A } = CENTRES;
       for (const shell of [
+        [8, 0, 0],
         [10, 0, 0],
         [10, 9, 4],
       ]) {
@@ -174,7 +175,8 @@ export const checks = [
         const merged = await four('AAAA', A);
         for (const pattern of ['AABB', 'AAAB', 'ABAB'])
           expect.near(`${shell}, ${pattern} at S = 1e-7`, await four(pattern, [0, 0, 1e-7]), merged, 1e-12);
-        if (shell[1] > 0) continue;
+        // Gaussians cancel too much beyond, and are refused.
+        if (shell[0] > 8) continue;
         for (const s of [3, 25]) {
           const gaussians = await four('ABAB', [0, 0, s], { scheme: 'gaussians', tolerance: 1e-8 });
           expect.near(`${shell}, Gaussians at S = ${s}`, gaussians, await four('ABAB', [0, 0, s]), 1e-8);
