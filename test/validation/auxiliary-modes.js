@@ -1,5 +1,5 @@
 // The auxiliary modes of Lorentzen, Croy, Jauho and Brandbyge. The values come from scattering states in NumPy.
-import { transient } from 'greenwave';
+import { current, readJunction, runJob, transient } from 'greenwave';
 import { hermitianEigenvalues } from '#dist/linalg/eigen.js';
 import {
   add,
@@ -21,6 +21,7 @@ import { fitBands } from '#dist/transient/density/lead-fit.js';
 import { modesOf } from '#dist/transient/density/lead-modes.js';
 import { modeEquations } from '#dist/transient/density/mode-equations.js';
 import { problemOf } from '../support/density.js';
+import { carbonChain } from '../support/other-programs.js';
 import { bond, dense } from '../support/systems.js';
 import { benchmark, chainJob, column, threeTerminals } from '../support/transients.js';
 
@@ -239,6 +240,33 @@ export const checks = [
       );
       expect.above('the least eigenvalue of Γ', Math.min(...least), -1e-5);
       expect.below('its error', error, 0.03);
+    },
+  },
+  {
+    name: 'The carbon chain, under a bias step and a THz pulse',
+    slow: true,
+    async run(expect, backend) {
+      const { system } = await readJunction({ system: { file: carbonChain('bias0.fdf') } });
+      const common = { system, kT: 0.025, backend, workers: 0 };
+      const [steady] = await current({ ...common, chemicalPotential: 0, bias: 0.2, kpoints: [[0, 0, 0]] });
+      // For one spin, in 1 / fs.
+      const expected = steady.si.currents[0] / 1.602176634e-4 / 2;
+      const [late] = await transient({
+        ...common,
+        method,
+        k: [0, 0, 0],
+        energyWindow: 0.6,
+        drive: [
+          { lead: 0, potential: 0.1 },
+          { lead: 1, potential: -0.1 },
+        ],
+        times: [20],
+        observe: { left: { leadCurrent: 0 }, right: { leadCurrent: 1 } },
+      });
+      expect.relative('late currents', [late.left, -late.right], [expected, expected], 0.02 / Math.SQRT2);
+      // The chain answers within a femtosecond, so the pulse's peak of 0.2 V drives nearly the steady current.
+      const { results } = await runJob(carbonChain('terahertz.yaml'), { backend, workers: 0 });
+      expect.relative('peak of the pulse', Math.max(...column(results, 'left')), expected, 0.03);
     },
   },
 ];

@@ -84,6 +84,8 @@ function checkWindow(problem: TransientProblem, window: number): void {
 export const auxiliaryModes: Scheme = {
   defaultTolerance: 1e-3,
   approximate: false,
+  // Band edges make a fit converge unevenly.
+  margin: 3,
   settings: [
     'lorentzians',
     'fermiPoles',

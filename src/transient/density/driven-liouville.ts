@@ -19,10 +19,10 @@ import { fermi } from '../../numerics/fermi.js';
 import { refuse } from '../input-context.js';
 import type { TransientProblem } from '../problem.js';
 import { topSpeed } from '../waves/absorber.js';
-import { steadyState, type Terms, withEquation } from './equation.js';
+import { type Model, runOf, steadyState } from './equation.js';
 import { chainOf, FiniteSystem } from './finite-leads.js';
 import { NearHamiltonian } from './hamiltonian.js';
-import { cannot, MAX_ROWS, requirePlain, type Scheme, stepToleranceOf } from './scheme.js';
+import { cannot, MAX_ROWS, requirePlain, type Scheme } from './scheme.js';
 
 const NAME = 'driven-liouville';
 /** Driven cells where the search starts, and where the user fixed something else. */
@@ -48,14 +48,7 @@ function fill(into: Matrix, h: Matrix, rows: number[], level: number, kT: number
     for (const [i, row] of rows.entries()) setEntry(into, row, col, entry(rho, i, j));
 }
 
-export interface DrivenModel {
-  terms: Terms;
-  settings: Record<string, number>;
-  /** The probes in the steady state of the drive as it is at `time`. */
-  steady(time: number): number[];
-}
-
-export function drivenModel(problem: TransientProblem, level: number): DrivenModel | undefined {
+export function drivenModel(problem: TransientProblem, level: number): Model | undefined {
   const { system, settings, chemicalPotential, kT } = problem;
   const growth = 2 ** level;
   const first = settings.leadCells ?? (isFixed(settings) ? CELLS.usual : CELLS.first);
@@ -125,8 +118,9 @@ export function drivenModel(problem: TransientProblem, level: number): DrivenMod
 }
 
 export const drivenLiouville: Scheme = {
-  defaultTolerance: 1e-2,
+  defaultTolerance: 2e-2,
   approximate: true,
+  margin: 2,
   settings: ['leadCells', 'bufferCells', 'rate', 'reservoirs', 'start', 'steadyState'],
   isFixed,
   check(problem) {
@@ -138,9 +132,6 @@ export const drivenLiouville: Scheme = {
   },
   run(problem, level) {
     const model = drivenModel(problem, level);
-    if (!model) return undefined;
-    const values = withEquation(model.terms, (equation) => equation.march(problem, stepToleranceOf(problem)));
-    const steady = problem.settings.steadyState ? model.steady(problem.times[problem.times.length - 1]) : [];
-    return { values: Float64Array.from([...values, ...steady]), settings: model.settings };
+    return model && runOf(problem, model);
   },
 };

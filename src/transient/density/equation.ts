@@ -9,6 +9,7 @@ import { type SparseMatrix, toDense } from '../../linalg/sparse.js';
 import { energyScale } from '../../model/cell.js';
 import { DormandPrince } from '../../numerics/runge-kutta.js';
 import type { TransientProblem } from '../problem.js';
+import { type Run, stepToleranceOf } from './scheme.js';
 
 const NONE = new Float64Array(0);
 const READ = { state: 0, input: 1, half: 2 };
@@ -116,6 +117,20 @@ export function withEquation<T>(terms: Terms, work: (equation: Equation) => T): 
   } finally {
     equation.dispose();
   }
+}
+
+/** A closed equation whose steady state is one linear solve. */
+export interface Model {
+  terms: Terms;
+  settings: Record<string, number>;
+  /** The probes in the steady state of the drive as it is at `time`. */
+  steady(time: number): number[];
+}
+
+export function runOf(problem: TransientProblem, { terms, settings, steady }: Model): Run {
+  const values = withEquation(terms, (equation) => equation.march(problem, stepToleranceOf(problem)));
+  const last = problem.settings.steadyState ? steady(problem.times[problem.times.length - 1]) : [];
+  return { values: Float64Array.from([...values, ...last]), settings };
 }
 
 /** The Q with -i (K Q - Q K†) + source = 0. */

@@ -29,11 +29,12 @@ import { padeCount, padePoles, stepPoles } from '../../numerics/fermi-poles.js';
 import { valueAt } from '../../numerics/piecewise.js';
 import { refuse } from '../input-context.js';
 import type { TransientProblem } from '../problem.js';
-import { steadyState, type Terms, withEquation } from './equation.js';
+import { type Model, runOf, steadyState } from './equation.js';
 import { chainOf, FiniteSystem } from './finite-leads.js';
 import { addAt, NearHamiltonian, spectralBounds } from './hamiltonian.js';
 import { keptCells, keptKrylov } from './kept-lead.js';
-import { cannot, MAX_ROWS, requirePlain, type Scheme, stepToleranceOf } from './scheme.js';
+import { bandRange } from './lead-fit.js';
+import { cannot, MAX_ROWS, requirePlain, type Scheme } from './scheme.js';
 
 const NAME = 'reduced-order';
 /** Contact cells where the search starts, and where the user fixed only the shift. */
@@ -94,14 +95,19 @@ function reachOf(problem: TransientProblem): number {
   return Math.max(...spectralBounds(h).map((bound) => Math.abs(bound - problem.chemicalPotential)));
 }
 
-export interface ReducedModel {
-  terms: Terms;
-  settings: Record<string, number>;
-  /** The probes in the steady state of the drive as it is at `time`. */
-  steady(time: number): number[];
+/**
+ * The boundary reflects whatever is not at the shift's energy, however many cells are kept. Moving the shift by the
+ * width of the energies in play, towards the middle of the bands, shows what that costs.
+ */
+function detuningOf({ drive, kT, system, chemicalPotential }: TransientProblem): number {
+  const [low, high] = bandRange(system.leads[0].cell);
+  const swing = drive.reduce((sum, term) => sum + (term.kind === 'lead' ? term.signal.largest : 0), 0);
+  return (
+    (chemicalPotential > (low + high) / 2 ? -1 : 1) * Math.min(Math.hypot(0.4 * swing, 2.5 * kT), (high - low) / 4)
+  );
 }
 
-export function reducedModel(problem: TransientProblem, level: number): ReducedModel | undefined {
+export function reducedModel(problem: TransientProblem, level: number, detuning = 0): Model | undefined {
   const { system, settings, chemicalPotential, kT } = problem;
   const cells = system.leads.map(({ cell }) => cell);
   const count =
@@ -120,7 +126,7 @@ export function reducedModel(problem: TransientProblem, level: number): ReducedM
   let tabulated = 0;
   const leads = kept.map(({ corner, sigma }, lead) => {
     const table = biasTable(problem, lead, depth);
-    const shifts = table.nodes.map((bias): Complex => [centre - bias, depth]);
+    const shifts = table.nodes.map((bias): Complex => [centre + detuning - bias, depth]);
     const rows = finite.rows[lead].slice(-corner);
     const places = Int32Array.from(rows.flatMap((col) => rows.map((row) => 2 * locate(finite.h, row, col))));
     const offset = tabulated;
@@ -223,8 +229,9 @@ export function reducedModel(problem: TransientProblem, level: number): ReducedM
 }
 
 export const reducedOrder: Scheme = {
-  defaultTolerance: 1e-2,
+  defaultTolerance: 2e-2,
   approximate: true,
+  margin: 2,
   settings: ['contactCells', 'krylovOrder', 'shift', 'steadyState'],
   isFixed,
   check(problem) {
@@ -238,8 +245,9 @@ export const reducedOrder: Scheme = {
   run(problem, level) {
     const model = reducedModel(problem, level);
     if (!model) return undefined;
-    const values = withEquation(model.terms, (equation) => equation.march(problem, stepToleranceOf(problem)));
-    const steady = problem.settings.steadyState ? model.steady(problem.times[problem.times.length - 1]) : [];
-    return { values: Float64Array.from([...values, ...steady]), settings: model.settings };
+    const run = runOf(problem, model);
+    const reported = isFixed(problem.settings) ? level === 0 : level >= 2;
+    const rival = reported && reducedModel(problem, level, detuningOf(problem));
+    return rival ? { ...run, rival: runOf(problem, rival).values } : run;
   },
 };

@@ -11,16 +11,20 @@ export interface Run extends Pick<Evolution, 'settings' | 'fit'> {
   end?: StoredRun;
   /** As in an `Evolution`, followed by one more set for a steady state. */
   values: Float64Array;
+  /** The same from a model that differs where no refinement does. */
+  rival?: Float64Array;
 }
 
 export interface Scheme {
   defaultTolerance: number;
   approximate: boolean;
+  /** The error of a level, in units of its difference from the level before. It would be 1 if each halved the error. */
+  margin: number;
   settings: readonly (keyof Settings)[];
   /** Whether the user fixed the model. Level 0 is then the result, and higher levels only measure its error. */
   isFixed(settings: Settings): boolean;
   check(problem: TransientProblem): void;
-  /** Each level has at most about half the error of the one before. Undefined where it would be too large. */
+  /** Undefined where it would be too large. */
   run(problem: TransientProblem, level: number): Run | undefined;
 }
 
