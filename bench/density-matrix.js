@@ -47,7 +47,7 @@ const PARTS = {
       'reduced-order': { contactCells: 24 },
     };
     for (const [method, settings] of Object.entries(cases)) {
-      const [, ...runs] = [100, 100, 200, 400].map((until) => march(method, settings, until));
+      const [, ...runs] = [800, 400, 800, 1600].map((until) => march(method, settings, until));
       const each = runs.map(({ seconds, steps }) => `${Math.round(steps)} steps in ${seconds.toFixed(2)} s`);
       console.log(
         `${method.padEnd(18)} ${each.join(', ')}: exponent ${slope(

@@ -118,7 +118,7 @@ export function drivenModel(problem: TransientProblem, level: number): Model | u
 }
 
 export const drivenLiouville: Scheme = {
-  defaultTolerance: 2e-2,
+  defaultTolerance: 1.5e-2,
   approximate: true,
   margin: 2,
   settings: ['leadCells', 'bufferCells', 'rate', 'reservoirs', 'start', 'steadyState'],
