@@ -114,20 +114,27 @@ export class KohnSham {
     });
   }
 
-  interaction(densities: readonly Field[]): Interaction {
+  /** What the functional sees: the densities with the core. */
+  withCore(densities: readonly Field[]): readonly Field[] {
+    const core = this.#core;
+    return core ? densities.map((density) => addScaled(density.slice(), 1 / densities.length, core)) : densities;
+  }
+
+  /** `lift` is added to the density on the grid, for the functional only. */
+  interaction(densities: readonly Field[], lift?: Float64Array): Interaction {
     const {
       grid,
       problem: { functional, spins },
     } = this;
     const total = totalOf(densities);
     const hartree = timesEach(this.#coulomb, total);
-    const core = this.#core;
-    const charges = core ? densities.map((density) => addScaled(density.slice(), 1 / spins, core)) : densities;
+    const charges = this.withCore(densities);
     const slopes = isSemilocal(functional)
       ? charges.flatMap((n) => AXES.map((axis) => derivative(grid.waves, n, axis)))
       : [];
     // In one block, so that the transforms pair up.
     const values = grid.values([...charges, ...slopes]);
+    if (lift) addScaled(values, 1, lift);
     const split = spins * grid.points;
     const { energy, potential } = exchangeCorrelation(
       functional,

@@ -1,0 +1,20 @@
+// What the tasks that propagate in time share.
+import type { PlaneWaveProblem } from '../dft/planewave/problem.js';
+import { GreenwaveError } from '../errors.js';
+import { norm } from '../model/structure.js';
+import { HARTREE, PLANCK } from '../model/units.js';
+
+/** The atomic unit of time, in fs. */
+export const TIME_UNIT = (1e15 * PLANCK) / (2 * Math.PI * HARTREE);
+
+/** A run goes in about so many stretches. A checkpoint keeps the orbitals after each. */
+export const STRETCHES = 24;
+export const MAX_STEPS = 10_000_000;
+
+export function requireGamma({ kpoints }: PlaneWaveProblem, place: string): void {
+  if (kpoints.some(({ k }) => norm(k) > 0))
+    throw new GreenwaveError('UNSUPPORTED', 'propagation in time with k-points is not supported', {
+      place,
+      remedy: 'Give K_POINTS gamma',
+    });
+}
