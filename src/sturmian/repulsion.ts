@@ -19,12 +19,13 @@ export interface RepulsionMethod {
   tolerance: number;
 }
 
+/** The two schemes of fixed size lose all accuracy above n = 3. */
 export function requireWithinScheme(orbitals: Orbital[], scheme: Scheme): void {
-  const beyond = orbitals.find(({ n, l }) => n - l > 3);
-  if (scheme !== 'ten-gaussians' || !beyond) return;
-  throw new GreenwaveError('UNSUPPORTED', `the ten Gaussians do not cover n = ${beyond.n}, l = ${beyond.l}`, {
+  const beyond = orbitals.find(({ n }) => n > 3);
+  if (!beyond || scheme === 'auto' || scheme === 'gaussians') return;
+  throw new GreenwaveError('UNSUPPORTED', `"${scheme}" does not cover n = ${beyond.n}`, {
     place: 'scheme',
-    remedy: 'Use "auto" or "gaussians", or keep n - l at 3 or less',
+    remedy: 'Use "auto" or "gaussians", or keep n at 3 or less',
   });
 }
 

@@ -71,7 +71,7 @@ test('bad input is named', async (t) => {
     [s, { atoms: [['Hx', 0, 0, 0]] }, /^atoms\[0\]: "Hx" is not an element/],
     [s, { shceme: 'auto' }, /Did you mean "scheme"/],
     [s, { scheme: 'legendre', tolerance: 1e-8 }, /fixed accuracy/],
-    [at(ORIGIN, [4, 0, 0]), { scheme: 'ten-gaussians' }, /do not cover n = 4/],
+    [at(ORIGIN, [4, 0, 0]), { scheme: 'ten-gaussians' }, /does not cover n = 4/],
     [
       [...s, ...at([0, 0, 3], [10, 0, 0])],
       { scheme: 'gaussians', tolerance: 1e-8 },
