@@ -6,6 +6,7 @@ import { waveEvaluator } from '#dist/transient/waves/evaluator.js';
 import { squareCell, wire } from '../test/support/systems.js';
 import { column, pulse, pulseJob } from '../test/support/transients.js';
 import { difference } from '../test/support/validation.js';
+import { peakMegabytes } from './support/memory.js';
 
 /** tkwant 1.1 on an AMD EPYC. */
 const TKWANT_SECONDS = 82;
@@ -33,7 +34,7 @@ function batch(length, duration) {
     worker.evaluate(point);
     return cpuSeconds() - start;
   });
-  return { seconds: Math.min(...seconds), megabytes: process.resourceUsage().maxRSS / 1024 };
+  return { seconds: Math.min(...seconds), megabytes: peakMegabytes() };
 }
 
 if (process.argv[2] === '--one') {

@@ -189,7 +189,7 @@ const OTHERS = {
     const memory = (large.megabytes - empty.megabytes) / (small.megabytes - empty.megabytes);
     const allowed = ((500 / 160) ** 2 * Math.log(500)) / Math.log(160);
     console.log(
-      `from N = 160 to 500: time as N^${time.toFixed(2)}: ${verdict(time <= 3)}; memory above Node's own ${memory.toFixed(1)}-fold, N² log N is ${allowed.toFixed(1)}-fold: ${verdict(memory <= allowed)}`,
+      `from N = 160 to 500: time as N^${time.toFixed(2)}: ${verdict(time <= 3)}; memory above Node's own ${memory.toFixed(1)}-fold, N² log N is ${allowed.toFixed(1)}-fold: ${verdict(memory > 1 && memory <= allowed)}`,
     );
   },
   'square-1000'() {

@@ -5,6 +5,7 @@ import { membersOf } from '#dist/model/families.js';
 import { localDos } from '#dist/transport/dos.js';
 import { Scatterer } from '#dist/transport/scatterer.js';
 import { generator } from '../../test/support/random-systems.js';
+import { peakMegabytes } from './memory.js';
 import { cubic, square, zigzag } from './models.js';
 
 const {
@@ -53,7 +54,7 @@ withBackend(backend, () => {
     answerAt(energy);
     return cpuSeconds() - before;
   });
-  const megabytes = process.resourceUsage().maxRSS / 1024;
+  const megabytes = peakMegabytes();
   console.log(
     JSON.stringify({
       seconds: Math.min(...times),
