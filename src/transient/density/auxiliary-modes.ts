@@ -1,4 +1,5 @@
 // Lorentzen, Croy, Jauho and Brandbyge: with Γ a sum of Lorentzians and f a sum of poles, the leads' memory is a few modes.
+
 import { hermitianEigenvalues } from '../../linalg/eigen.js';
 import { range } from '../../linalg/matrix.js';
 import { toDense } from '../../linalg/sparse.js';
@@ -13,6 +14,7 @@ import { modesOf } from './lead-modes.js';
 import { hasMeanField } from './mean-field.js';
 import { type ModeModel, modeEquations } from './mode-equations.js';
 import { cannot, MAX_ROWS, requireFermiSea, type Scheme, stepToleranceOf } from './scheme.js';
+import { AUXILIARY_MODE_FIELDS } from './settings.js';
 
 const NAME = 'auxiliary-modes';
 /** Lorentzians at level 0: where the search starts, where the user fixed something else, and within a window. */
@@ -86,17 +88,7 @@ export const auxiliaryModes: Scheme = {
   approximate: false,
   // Band edges make a fit converge unevenly.
   margin: 3,
-  settings: [
-    'lorentzians',
-    'fermiPoles',
-    'energyWindow',
-    'start',
-    'chargeResponse',
-    'meanField',
-    'showFit',
-    'keepState',
-    'restart',
-  ],
+  settings: AUXILIARY_MODE_FIELDS,
   isFixed,
   check(problem) {
     const { kT, settings, system } = problem;

@@ -59,7 +59,7 @@ export interface DensitySettings extends Common {
   restart?: Restart;
 }
 
-export const DENSITY_FIELDS = [
+export const AUXILIARY_MODE_FIELDS = [
   'lorentzians',
   'fermiPoles',
   'energyWindow',
@@ -69,6 +69,10 @@ export const DENSITY_FIELDS = [
   'showFit',
   'keepState',
   'restart',
+] as const;
+
+export const DENSITY_FIELDS = [
+  ...AUXILIARY_MODE_FIELDS,
   'leadCells',
   'rate',
   'reservoirs',
