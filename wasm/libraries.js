@@ -3,7 +3,10 @@ import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { cache, debianSource } from './debian.js';
 
-const FUNCTIONALS = { lda: ['lda_x', 'lda_c_pz', 'lda_c_pw'], gga: ['gga_x_pbe', 'gga_c_pbe'] };
+const FUNCTIONALS = {
+  lda: ['lda_x', 'lda_c_pz', 'lda_c_pw', 'lda_c_vwn', 'lda_c_vwn_rpa', 'lda_xc_teter93'],
+  gga: ['gga_x_pbe', 'gga_c_pbe'],
+};
 const FAMILIES = ['lda', 'gga', 'mgga'];
 const LIBXC_CORE = ['functionals', 'util', 'mix_func', 'references', 'deorbitalize_func'];
 

@@ -13,7 +13,8 @@ struct Functional {
   Functional(int id, int spins) {
     require(spins == 1 || spins == 2, "there are one or two spins");
     // Both back ends must know the same ones; wasm/libraries.js lists their sources.
-    const int known[] = {XC_LDA_X, XC_LDA_C_PZ, XC_LDA_C_PW, XC_GGA_X_PBE, XC_GGA_C_PBE};
+    const int known[] = {XC_LDA_X,         XC_LDA_C_PZ,       XC_LDA_C_PW,  XC_LDA_C_VWN,
+                         XC_LDA_C_VWN_RPA, XC_LDA_XC_TETER93, XC_GGA_X_PBE, XC_GGA_C_PBE};
     require(std::count(std::begin(known), std::end(known), id) && xc_func_init(&state, id, spins) == 0,
             "the functional is unknown");
     xc_func_set_dens_threshold(&state, 1e-12);

@@ -7,10 +7,16 @@ const FUNCTIONALS = {
   lda: { ids: [1, 9], semilocal: false },
   /** Perdew-Wang */
   pw92: { ids: [1, 12], semilocal: false },
+  /** Teter's fit of 1993, for which the GTH potentials were made */
+  pade: { ids: [20], semilocal: false },
+  /** Vosko-Wilk-Nusair: their fifth fit, and their fit to the RPA */
+  vwn: { ids: [1, 7], semilocal: false },
+  'vwn-rpa': { ids: [1, 8], semilocal: false },
   pbe: { ids: [101, 130], semilocal: true },
 } as const;
 
 export type Functional = keyof typeof FUNCTIONALS;
+export const FUNCTIONAL_NAMES = Object.keys(FUNCTIONALS) as Functional[];
 
 export function isSemilocal(functional: Functional): boolean {
   return FUNCTIONALS[functional].semilocal;
@@ -40,11 +46,13 @@ export function exchangeCorrelationKernel(
 ): { byNN: Float64Array; byNSigma: Float64Array; bySigmaSigma: Float64Array } {
   const pairs = (density.length / spins) * (2 * spins - 1);
   const mixed = isSemilocal(functional) ? spins * pairs : 0;
-  const [exchange, correlation] = FUNCTIONALS[functional].ids.map((id) => {
+  const [first, ...others] = FUNCTIONALS[functional].ids.map((id) => {
     const parts = [pairs, mixed, mixed].map((size) => new Float64Array(size));
     kernels().functionalCurvature(id, spins, density, sigma, parts[0], parts[1], parts[2]);
     return parts;
   });
-  const [byNN, byNSigma, bySigmaSigma] = exchange.map((part, n) => addScaled(part, 1, correlation[n]));
+  const [byNN, byNSigma, bySigmaSigma] = first.map((part, n) =>
+    others.reduce((sum, other) => addScaled(sum, 1, other[n]), part),
+  );
   return { byNN, byNSigma, bySigmaSigma };
 }
