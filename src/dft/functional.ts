@@ -47,7 +47,7 @@ export function exchangeCorrelationKernel(
   const pairs = (density.length / spins) * (2 * spins - 1);
   const mixed = isSemilocal(functional) ? spins * pairs : 0;
   const [first, ...others] = FUNCTIONALS[functional].ids.map((id) => {
-    const parts = [pairs, mixed, mixed].map((size) => new Float64Array(size));
+    const parts = [pairs, mixed, mixed].map((size): Float64Array => new Float64Array(size));
     kernels().functionalCurvature(id, spins, density, sigma, parts[0], parts[1], parts[2]);
     return parts;
   });
