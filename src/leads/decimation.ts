@@ -1,30 +1,41 @@
-// López Sancho decimation, as a baseline. It needs a broadening and knows no modes.
+// López Sancho decimation. It needs a broadening and knows no modes.
 import { GreenwaveError } from '../errors.js';
-import { lu, multiply, product } from '../linalg/dense.js';
-import { accumulate, add, identity, type Matrix, maxAbs, scale, zeros } from '../linalg/matrix.js';
+import { kernels } from '../linalg/backend.js';
+import { identity, type Matrix, zeros } from '../linalg/matrix.js';
 import { type Bloch, blochAt, facing, type Side } from './bloch.js';
-import type { LeadMethod } from './method.js';
+import type { LeadMethod, LeadSolution } from './method.js';
 import { surfaceOf, surfaceResidual } from './surface.js';
 import { noModes } from './waves.js';
 
 const MAX_DOUBLINGS = 80;
 
-/** Each step removes every other cell, and so doubles the reach. */
-function decimate(bloch: Bloch): Record<Side, Matrix> {
-  const n = bloch.k0.rows;
-  const sigma = { forward: zeros(n), backward: zeros(n) };
-  let { k1, km1 } = bloch;
-  for (let step = 0; step < MAX_DOUBLINGS; step++) {
-    if (maxAbs(k1) * maxAbs(km1) <= (1e-17 * bloch.unit) ** 2) return sigma;
-    const bulk = lu(scale(accumulate(add(bloch.k0, sigma.forward), sigma.backward), -1));
-    const [onward, back] = [bulk.solve(k1), bulk.solve(km1)];
-    product(k1, 'N', back, 'N', 1, sigma.forward);
-    product(km1, 'N', onward, 'N', 1, sigma.backward);
-    [k1, km1] = [multiply(k1, onward), multiply(km1, back)];
-  }
+/** The self-energies of both sides. */
+export function decimate({ k0, k1, km1, unit }: Bloch): Record<Side, Matrix> {
+  const n = k0.rows;
+  const [forward, backward] = [zeros(n), zeros(n)];
+  if (
+    kernels().cyclicReduction(n, k0.data, k1.data, km1.data, 1e-17 * unit, MAX_DOUBLINGS, forward.data, backward.data)
+  )
+    return { forward, backward };
   throw new GreenwaveError('NOT_CONVERGED', 'decimation does not converge', {
     remedy: 'Raise the broadening, or use another lead method',
   });
+}
+
+/** The caller must test the result. */
+export function decimatedSolution(bloch: Bloch, sigma: Matrix): LeadSolution {
+  const none = noModes(sigma.rows);
+  const basis = { amplitude: identity(sigma.rows), pull: sigma };
+  const surface = surfaceOf(bloch, basis, none, none);
+  return {
+    incoming: none,
+    outgoing: none,
+    basis: () => basis,
+    surface: () => surface,
+    route: 'decimation',
+    fallbacks: [],
+    reducedSize: sigma.rows,
+  };
 }
 
 export const decimationMethod: LeadMethod = (cell) => (z) => {
@@ -35,18 +46,7 @@ export const decimationMethod: LeadMethod = (cell) => (z) => {
   const bloch = blochAt(cell, z);
   const sigma = decimate(bloch);
   return (side) => {
-    const none = noModes(bloch.k0.rows);
-    const basis = { amplitude: identity(bloch.k0.rows), pull: sigma[side] };
-    const surface = surfaceOf(bloch, basis, none, none);
-    const solution = {
-      incoming: none,
-      outgoing: none,
-      basis: () => basis,
-      surface: () => surface,
-      route: 'decimation',
-      fallbacks: [],
-      reducedSize: bloch.k0.rows,
-    };
+    const solution = decimatedSolution(bloch, sigma[side]);
     const residual = surfaceResidual(facing(bloch, side), solution);
     if (residual < 1e-7) return solution;
     throw new GreenwaveError('INACCURATE', `decimation leaves a residual of ${residual.toExponential(1)}`, {

@@ -42,7 +42,7 @@ export const here = (pairs: Matrix): Matrix => block(pairs, 0, pairs.rows / 2);
 export const next = (pairs: Matrix): Matrix => block(pairs, pairs.rows / 2, pairs.rows / 2);
 
 /** Chains of indices whose values lie within `reach` of each other. */
-function clusters(members: number[], lambdas: Complex[], reach: number): number[][] {
+export function clusters(members: number[], lambdas: Complex[], reach: number): number[][] {
   const left = new Set(members);
   const result: number[][] = [];
   for (const seed of left) {

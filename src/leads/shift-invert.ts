@@ -5,7 +5,14 @@
 import { unless } from '../errors.js';
 import { abs, type Complex, conj, I, minus, ONE, over, phase, plus, stretch, times } from '../linalg/complex.js';
 import { multiply, solve } from '../linalg/dense.js';
-import { generalEigen, generalEigenvalues, invariantSubspace, type Schur, schur } from '../linalg/eigen.js';
+import {
+  conditionNumber,
+  generalEigen,
+  generalEigenvalues,
+  invariantSubspace,
+  type Schur,
+  schur,
+} from '../linalg/eigen.js';
 import {
   add,
   conjugate,
@@ -14,6 +21,8 @@ import {
   isReal,
   type Matrix,
   maxAbs,
+  pickColumns,
+  range,
   scale,
   sideBySide,
   stacked,
@@ -21,7 +30,7 @@ import {
   zeros,
 } from '../linalg/matrix.js';
 import type { Bloch, Quadratic, Side } from './bloch.js';
-import { here, next } from './directions.js';
+import { clusters, here, next } from './directions.js';
 import type { Reduction } from './reduction.js';
 import { liftSpectrum, type Spectrum, type Zone, zonesOf } from './spectrum.js';
 
@@ -101,15 +110,27 @@ export function shiftInvertSpectrum(bloch: Bloch, reduction: Reduction): Spectru
   return liftSpectrum(bloch, reduction, lambdas, pairsOf(multiply(near.z, vectors)), (side) => pairsOf(decaying(side)));
 }
 
-/** The number of open channels at a real energy, from the eigenvalues alone. Undefined near a band edge. */
+const NEAR = 1e-4;
+
+/** Whether the modes that nearly meet belong to different bands. At a band edge their eigenvectors are parallel. */
+function areDistinctBands({ matrix, ratio }: Companion): boolean {
+  const { values, vectors } = generalEigen(matrix);
+  const lambdas = values.map((mu) => over(...ratio(mu)));
+  const near = range(lambdas.length).filter((j) => Math.abs(abs(lambdas[j]) - 1) < NEAR);
+  return clusters(near, lambdas, NEAR).every(
+    (cluster) => cluster.length === 1 || conditionNumber(pickColumns(vectors, cluster)) < 100,
+  );
+}
+
+/** The number of open channels at a real energy, mostly from the eigenvalues alone. Undefined near a band edge. */
 export function countChannels(equation: Quadratic): number | undefined {
   const companion = companionOf(equation);
   if (!companion) return undefined;
   const lambdas = generalEigenvalues(companion.matrix).map((mu) => over(...companion.ratio(mu)));
-  const near = lambdas.filter((lambda) => Math.abs(abs(lambda) - 1) < 1e-4);
-  const nearlyMeet = (distance: number): boolean => distance > 1e-12 && distance < 1e-4;
-  const doubtful = near.some(
-    (a) => Math.abs(abs(a) - 1) > 1e-10 || Math.abs(a[1]) < 1e-4 || near.some((b) => nearlyMeet(abs(minus(a, b)))),
-  );
-  return doubtful || near.length % 2 === 1 ? undefined : near.length / 2;
+  const near = lambdas.filter((lambda) => Math.abs(abs(lambda) - 1) < NEAR);
+  if (near.length % 2 === 1 || near.some((a) => Math.abs(abs(a) - 1) > 1e-10 || Math.abs(a[1]) < NEAR))
+    return undefined;
+  const nearlyMeet = (distance: number): boolean => distance > 1e-12 && distance < NEAR;
+  const crowded = near.some((a) => near.some((b) => nearlyMeet(abs(minus(a, b)))));
+  return crowded && !areDistinctBands(companion) ? undefined : near.length / 2;
 }

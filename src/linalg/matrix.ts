@@ -9,19 +9,26 @@ export interface Matrix {
   readonly data: Float64Array;
 }
 
-const SLAB_LENGTH = 1024;
-let slab = new ArrayBuffer(0);
-let slabUsed = SLAB_LENGTH;
+/** Hands out zeroed views of one buffer, and takes a new buffer when that is used up. */
+function slabOf(capacity: number): (length: number) => Float64Array {
+  let buffer = new ArrayBuffer(0);
+  let used = capacity;
+  return (length) => {
+    if (used + length >= capacity) {
+      buffer = new ArrayBuffer(8 * capacity);
+      used = 0;
+    }
+    used += length;
+    return new Float64Array(buffer, 8 * (used - length), length);
+  };
+}
+
+// Two sizes, because an array that is kept holds its whole slab.
+const [tinySlab, smallSlab] = [slabOf(1024), slabOf(8192)];
 
 /** Zeros. Small arrays share a buffer, as Node's Buffers do, since a buffer of their own costs more than their arithmetic. */
 export function doubles(length: number): Float64Array {
-  if (!(length < SLAB_LENGTH / 8)) return new Float64Array(length);
-  if (slabUsed + length >= SLAB_LENGTH) {
-    slab = new ArrayBuffer(8 * SLAB_LENGTH);
-    slabUsed = 0;
-  }
-  slabUsed += length;
-  return new Float64Array(slab, 8 * (slabUsed - length), length);
+  return length < 128 ? tinySlab(length) : length <= 2048 ? smallSlab(length) : new Float64Array(length);
 }
 
 /** Views pay only for long runs. */

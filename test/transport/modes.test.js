@@ -99,3 +99,32 @@ referenceTest('the C60 junction matches TBtrans through the command, with two wo
   near(t, obtained, expected, 2e-4);
   t.log(Math.max(...obtained.map((value, i) => Math.abs(value - expected[i]))));
 });
+
+test('a broadened lead with nearly degenerate bands has the channels and the T of the Schur method', (t) => {
+  // Two copies of a dimer chain, split by 1e-9, whose matrices do not commute.
+  const copies = (entries) =>
+    [0, 1].flatMap((c) => entries.map(([i, j, v]) => [i + 2 * c, j + 2 * c, v * (1 + 1e-9 * c), 0]));
+  const h0 = copies([
+    [0, 1, -1],
+    [1, 0, -1],
+    [0, 0, 0.3],
+  ]);
+  const h1 = copies([
+    [1, 0, -0.7],
+    [0, 0, 0.1],
+    [1, 1, -0.2],
+  ]);
+  const back = h1.map(([i, j, v]) => [j, i, v, 0]);
+  const leads = [back, h1].map((hop) => ({ size: 4, h0, h1: hop, coupling: hop, broadening: 1e-3 }));
+  const [quick, careful] = ['auto', 'schur'].map((leadMethod) =>
+    prepareTransport({ system: { device: { size: 4, h: h0 }, leads }, leadMethod }),
+  );
+  const seen = new Set();
+  for (let energy = -2.5; energy < 2.5; energy += 0.07) {
+    const [a, b] = [quick.solve(energy), careful.solve(energy)];
+    t.deepEqual(a.channels, b.channels);
+    near(t, a.transmission, b.transmission, 1e-9);
+    seen.add(a.channels[0]);
+  }
+  t.deepEqual([...seen], [0, 2]);
+});
