@@ -1,6 +1,7 @@
 // CPU seconds from a description to checked matrices, each in a fresh process so that nothing is warm.
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { peakMegabytes } from './support/memory.js';
 import { cubic, square, zigzag } from './support/models.js';
 
 const CASES = {
@@ -18,7 +19,7 @@ if (flag === '--one') {
   const { user, system } = process.cpuUsage(start);
   const seconds = ((user + system) / 1e6).toFixed(2);
   console.log(
-    `${name.padEnd(18)} ${String(sites.count).padStart(8)} sites  ${seconds} s  ${Math.round(process.resourceUsage().maxRSS / 1024)} MB`,
+    `${name.padEnd(18)} ${String(sites.count).padStart(8)} sites  ${seconds} s  ${Math.round(peakMegabytes())} MB`,
   );
 } else {
   const filters = process.argv.slice(2);

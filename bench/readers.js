@@ -8,6 +8,7 @@ import { backendInfo, prepareTransport, readJunction } from 'greenwave';
 import { readHamiltonian } from '#dist/io/hamiltonian-file.js';
 import { column } from '../test/support/other-programs.js';
 import { referencePath } from '../test/support/reference.js';
+import { peakMegabytes } from './support/memory.js';
 
 function cpuSeconds(work) {
   const start = process.cpuUsage();
@@ -37,7 +38,7 @@ function writeHr(path, reach) {
 function measureReading(path) {
   const before = process.memoryUsage.rss();
   const seconds = cpuSeconds(() => readHamiltonian(path, {}, { resolve: (name) => name, warn: console.error }));
-  const [megabytes, peak] = [statSync(path).size / 1e6, (1024 * process.resourceUsage().maxRSS - before) / 1e6];
+  const [megabytes, peak] = [statSync(path).size / 1e6, (2 ** 20 * peakMegabytes() - before) / 1e6];
   console.log(
     `_hr.dat of ${megabytes.toFixed(0).padStart(3)} MB: ${seconds.toFixed(2)} s, ${peak.toFixed(0)} MB of memory at the peak`,
   );

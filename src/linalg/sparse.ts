@@ -119,9 +119,21 @@ export function sparseIdentity(size: number): SparseMatrix {
 }
 
 export function sparseAdjoint(a: SparseMatrix): SparseMatrix {
-  const builder = new SparseBuilder(a.columns.length);
-  forEachEntry(a, (row, col, re, im) => builder.add(col, row, re, -im));
-  return builder.build(a.cols, a.rows);
+  // Filled from the back, so that the end of each row moves to its start.
+  const rowStart = new Int32Array(a.cols + 1);
+  for (const col of a.columns) rowStart[col]++;
+  for (let row = 0; row < a.cols; row++) rowStart[row + 1] += rowStart[row];
+  const columns = new Int32Array(a.columns.length);
+  const data = new Float64Array(2 * columns.length);
+  for (let row = a.rows - 1; row >= 0; row--) {
+    for (let at = a.rowStart[row + 1] - 1; at >= a.rowStart[row]; at--) {
+      const to = --rowStart[a.columns[at]];
+      columns[to] = row;
+      data[2 * to] = a.data[2 * at];
+      data[2 * to + 1] = 0 - a.data[2 * at + 1];
+    }
+  }
+  return { rows: a.cols, cols: a.rows, rowStart, columns, data };
 }
 
 /** a + factor b */

@@ -1,15 +1,16 @@
 // From the bonds of a block to its Hamiltonian and overlap, at given parameters.
+
 import { GreenwaveError } from '../../errors.js';
 import { phase } from '../../linalg/complex.js';
+import { large } from '../../linalg/large.js';
 import { adjoint, identity, type Matrix } from '../../linalg/matrix.js';
 import { type Pattern, SparseBuilder, type SparseMatrix } from '../../linalg/sparse.js';
-import { Scope } from '../scalar.js';
 import type { Vector3 } from '../structure.js';
-import { type Block, describeHop, diagonalHops, type Selection, type Sheet } from './bonds.js';
-import { BOND_NAMES } from './description.js';
+import { type Block, diagonalHops, type Selection, type Sheet } from './bonds.js';
+import { addValues, type Setting } from './hop-values.js';
 import { type Gauges, peierlsPhase } from './peierls.js';
 import type { SiteSet } from './site-set.js';
-import { SCALAR_PLACES, type TermShape } from './terms.js';
+import type { TermShape } from './terms.js';
 
 /** What all blocks of a model share. */
 export interface Recipe {
@@ -19,24 +20,13 @@ export interface Recipe {
   holes: boolean;
 }
 
-/** The values of one variant. */
-export interface Setting {
-  scope: Scope;
-  /** Flux quanta for each unit of area. */
-  field: Vector3;
-  k: Vector3;
-  chemicalPotential: number;
-  /** The next number of the disorder. */
-  draw(): number;
-}
-
 export interface Matrices {
   h: SparseMatrix;
   s?: SparseMatrix;
 }
 
 export function firstOrbitals({ count, kinds }: SiteSet, { sizes, holes }: Recipe): Int32Array {
-  const first = new Int32Array(count + 1);
+  const first = large(new Int32Array(count + 1));
   for (let i = 0; i < count; i++) first[i + 1] = first[i] + (holes ? 2 : 1) * sizes[kinds[i]];
   return first;
 }
@@ -65,7 +55,7 @@ function expand(sheet: Sheet, recipe: Recipe): Expanded {
     }
     for (let row = down[site]; row < down[site + 1]; row++) lines[row + 1] = lines[row] + widths[site];
   }
-  const orbitals = new Int32Array(lines[rows]);
+  const orbitals = large(new Int32Array(lines[rows]));
   for (let site = 0, at = 0; site < widths.length; site++) {
     for (let row = down[site]; row < down[site + 1]; row++) {
       for (let hop = rowStart[site]; hop < rowStart[site + 1]; hop++)
@@ -98,7 +88,7 @@ class SheetWriter {
     this.expanded = expansions.get(sheet) ?? expand(sheet, recipe);
     expansions.set(sheet, this.expanded);
     // A fresh page that is read before it is written is mapped twice.
-    this.h = new Float64Array(2 * this.expanded.pattern.columns.length).fill(0);
+    this.h = large(new Float64Array(2 * this.expanded.pattern.columns.length)).fill(0);
     this.s = recipe.terms.some(({ part }) => part === 'overlaps') ? new Float64Array(this.h.length) : undefined;
     this.#sheet = sheet;
     this.#recipe = recipe;
@@ -141,66 +131,6 @@ class SheetWriter {
   }
 }
 
-/** The complex factor of each hop, or one for all. */
-function valuesOf(
-  sheet: Sheet,
-  { backward, hops, scalars }: Selection,
-  term: TermShape,
-  origin: Vector3,
-  originIndex: number,
-  { scope, draw }: Setting,
-  angleOf: ((bond: Float64Array) => number) | undefined,
-): Float64Array {
-  const { rowStart, columns } = sheet;
-  const bond = new Float64Array(BOND_NAMES.length);
-  const names = new Scope(scope.parameters);
-  const [real, imaginary, holds] = scalars.map((scalar, i): ((at: number) => number) => {
-    if (typeof scalar === 'object') return (at) => scalar[originIndex][at];
-    const formula = names.field(scalar, BOND_NAMES, `${term.place}.${SCALAR_PLACES[i]}`);
-    return () => formula(bond);
-  });
-  const uniform = !scalars.some(Array.isArray) && !BOND_NAMES.some((name) => names.used.has(name));
-  const turning = angleOf && term.part !== 'onsite' && term.part !== 'disorder' ? angleOf : undefined;
-  const random = term.part === 'disorder';
-  const sign = backward ? -1 : 1;
-  const common = uniform && holds(0) !== 0 ? Float64Array.of(real(0), sign * imaginary(0)) : new Float64Array(2);
-  if (uniform && !turning && !random) return common;
-  const values = new Float64Array(2 * hops.length);
-  if (uniform && random) return drawn(values, common, draw);
-  for (let at = 0, row = 0; at < hops.length; at++) {
-    while (rowStart[row + 1] <= hops[at]) row++;
-    if (!uniform || turning) describeHop(sheet, row, columns[hops[at]], backward, origin, bond);
-    // Every site draws, so that a condition does not move the disorder of the others.
-    const factor = random ? draw() : 1;
-    if (!uniform && holds(at) === 0) continue;
-    const re = factor * (uniform ? common[0] : real(at));
-    const im = factor * (uniform ? common[1] : sign * imaginary(at));
-    const angle = turning ? sign * turning(bond) : 0;
-    const cos = angle === 0 ? 1 : Math.cos(angle);
-    const sin = angle === 0 ? 0 : Math.sin(angle);
-    values[2 * at] = re * cos - im * sin;
-    values[2 * at + 1] = re * sin + im * cos;
-  }
-  return values;
-}
-
-function drawn(values: Float64Array, [re, im]: Float64Array, draw: () => number): Float64Array {
-  for (let at = 0; at < values.length; at += 2) {
-    const factor = draw();
-    values[at] = factor * re;
-    values[at + 1] = factor * im;
-  }
-  return values;
-}
-
-function scatter(data: Float64Array, hops: Int32Array, values: Float64Array): void {
-  const stride = values.length === 2 ? 0 : 2;
-  for (let at = 0; at < hops.length; at++) {
-    data[2 * hops[at]] += values[stride * at];
-    data[2 * hops[at] + 1] += values[stride * at + 1];
-  }
-}
-
 const ONE = identity(1);
 const IDENTITY_TERM: TermShape = { part: 'onsite', place: 'onsite', repeats: true };
 
@@ -216,21 +146,21 @@ function sheetMatrices(
   const { h, s, expanded } = writer;
   const { field, chemicalPotential } = setting;
   const { rowStart } = sheet;
-  const angleOf = field.some((component) => component !== 0) ? peierlsPhase(field, gauges) : undefined;
+  const peierls = field.some((component) => component !== 0) ? peierlsPhase(field, gauges) : undefined;
 
   function write(selection: Selection): void {
     const { backward, hops } = selection;
     const term = recipe.terms[selection.term];
     const data = term.part === 'overlaps' ? (s as Float64Array) : h;
-    const values = valuesOf(sheet, selection, term, origin, originIndex, setting, angleOf);
-    if (!expanded.starts && !term.block) {
-      scatter(data, hops, values);
-      return;
-    }
+    const inPlace = !expanded.starts && !term.block;
+    const values = inPlace ? data : large(new Float64Array(2 * hops.length));
+    addValues({ data: values, inPlace }, sheet, selection, term, [origin, originIndex], setting, peierls);
+    if (inPlace) return;
     const block = backward && term.block ? adjoint(term.block) : (term.block ?? ONE);
     for (let at = 0, row = 0; at < hops.length; at++) {
       while (rowStart[row + 1] <= hops[at]) row++;
-      const [re, im] = values.length === 2 ? values : [values[2 * at], values[2 * at + 1]];
+      const re = values[2 * at];
+      const im = values[2 * at + 1];
       if (re === 0 && im === 0) continue;
       writer.add(data, term, block, backward, row, hops[at], re, im);
       if (data === s && chemicalPotential !== 0)

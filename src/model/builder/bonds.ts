@@ -1,21 +1,15 @@
 // The bonds between two sets of sites, and the terms on them, as plain data.
+
 import { GreenwaveError } from '../../errors.js';
+import { large } from '../../linalg/large.js';
 import type { Constant, Scope } from '../scalar.js';
 import { pointAt } from '../sites.js';
 import { moved, type Vector3 } from '../structure.js';
 import { BOND_NAMES } from './description.js';
 import { stepsWithin, translation } from './lattice.js';
-import { DEVICE, describePoint, doubled, type SiteGrid, type SiteSet, spanOf } from './site-set.js';
+import { type Graph, isOwn, type Pairs, pairsOf, type Stencil } from './pairs.js';
+import { DEVICE, describePoint, type SiteGrid, type SiteSet, spanOf } from './site-set.js';
 import { type CheckedTerm, joins, SCALAR_PLACES } from './terms.js';
-
-/** Hops to the sites of `rows` from those of `cols`, which are moved by `shift`. */
-export interface Graph {
-  rows: SiteSet;
-  cols: SiteSet;
-  shift: Vector3;
-  rowStart: Int32Array;
-  columns: Int32Array;
-}
 
 /** The hops of a graph that one term holds. */
 export interface Selection {
@@ -45,6 +39,7 @@ export interface BondContext {
   terms: CheckedTerm[];
   /** The longest bond. */
   reach: number;
+  stencil?: Stencil;
   periods: { vector: Vector3; dual: Vector3; axis: number }[];
   scope: Scope;
 }
@@ -78,36 +73,33 @@ function coincidence(point: Vector3): GreenwaveError {
 
 type Hops = Pick<Selection, 'term' | 'backward' | 'hops'>;
 
-/** All pairs within the grid's reach. */
-function pairsOf(rows: SiteSet, grid: SiteGrid, shift: Vector3): Graph {
-  const { positions, count } = rows;
-  const [sx, sy, sz] = shift;
-  const rowStart = new Int32Array(count + 1);
-  let columns = new Int32Array(7 * count + 64);
-  for (let row = 0, stored = 0; row < count; row++) {
-    const found = grid.near(positions[3 * row] - sx, positions[3 * row + 1] - sy, positions[3 * row + 2] - sz);
-    while (stored + found > columns.length) columns = doubled(columns);
-    const sites = grid.found;
-    for (let k = 0; k < found; k++) columns[stored++] = sites[k];
-    rowStart[row + 1] = stored;
-  }
-  return { rows, cols: grid.sites, shift, rowStart, columns: columns.subarray(0, rowStart[count]) };
-}
-
-function isOwn({ rows, cols, shift }: Graph): boolean {
-  return rows === cols && shift.every((step) => step === 0);
-}
-
 /** The place of each site's hop to itself. */
 export function diagonalHops(graph: Graph): Int32Array {
   const { rowStart, columns } = graph;
-  const hops = new Int32Array(isOwn(graph) ? graph.rows.count : 0);
+  const hops = large(new Int32Array(isOwn(graph) ? graph.rows.count : 0));
   for (let row = 0; row < hops.length; row++) {
     let hop = rowStart[row];
     while (columns[hop] !== row) hop++;
     hops[row] = hop;
   }
   return hops;
+}
+
+function allBut(skipped: Int32Array, count: number): Int32Array {
+  const hops = large(new Int32Array(count - skipped.length));
+  for (let hop = 0, passed = 0; hop < count; hop++) {
+    if (passed < skipped.length && skipped[passed] === hop) passed++;
+    else hops[hop - passed] = hop;
+  }
+  return hops;
+}
+
+const isPicky = (term: CheckedTerm): boolean => term.from >= 0 || term.within !== undefined || term.steps !== undefined;
+
+function holdsAll([least, most]: Pairs['extremes'], term: CheckedTerm): boolean {
+  return (
+    !isPicky(term) && least >= Math.max(term.shortest ** 2, 1e-10 * term.longest ** 2) && most <= term.longest ** 2
+  );
 }
 
 /** The hops between different sites that a term holds, or whose opposite it holds. */
@@ -121,9 +113,9 @@ function bondHops(graph: Graph, term: CheckedTerm, backward: boolean): Int32Arra
   } = graph;
   const [to, from] = [rows.positions, cols.positions];
   const [least, most] = [term.shortest ** 2, term.longest ** 2];
-  const picky = term.from >= 0 || term.within !== undefined || term.steps !== undefined;
+  const picky = isPicky(term);
   const own = isOwn(graph);
-  const hops = new Int32Array(columns.length);
+  const hops = large(new Int32Array(columns.length));
   let count = 0;
   for (let row = 0; row < rows.count; row++) {
     for (let hop = rowStart[row], end = rowStart[row + 1]; hop < end; hop++) {
@@ -159,9 +151,16 @@ function pruned(graph: Graph, lists: Int32Array[]): Graph {
 }
 
 /** Only hops that some term holds stay in the graph, and the diagonal of a set with itself. */
-function search(rows: SiteSet, grid: SiteGrid, shift: Vector3, { terms }: BondContext): [Graph, Hops[]] {
-  const graph = pairsOf(rows, grid, shift);
+function search(
+  rows: SiteSet,
+  grid: SiteGrid,
+  shift: Vector3,
+  { terms, reach, stencil }: BondContext,
+): [Graph, Hops[]] {
+  const { extremes, ...graph } = pairsOf(rows, grid, shift, reach, stencil);
   const diagonal = diagonalHops(graph);
+  const onBonds = (term: CheckedTerm, backward: boolean): Int32Array =>
+    holdsAll(extremes, term) ? allBut(diagonal, graph.columns.length) : bondHops(graph, term, backward);
   const onSites = (term: CheckedTerm): Int32Array => {
     // Sites that leads add come last.
     const everywhere = term.within === undefined || (term.within === 'device' && rows.owners.at(-1) === DEVICE);
@@ -177,7 +176,7 @@ function search(rows: SiteSet, grid: SiteGrid, shift: Vector3, { terms }: BondCo
       (term.directed || term.part === 'pairing' ? [false, true] : [false]).map((backward) => ({
         term: index,
         backward,
-        hops: term.longest > 0 ? bondHops(graph, term, backward) : onSites(term),
+        hops: term.longest > 0 ? onBonds(term, backward) : onSites(term),
       })),
     )
     .filter(({ hops }) => hops.length > 0);

@@ -12,6 +12,7 @@ import { type BondContext, blockOf, ORIGIN } from './bonds.js';
 import { BOND_NAMES, MODEL_FIELDS, type ModelDescription, type Region } from './description.js';
 import { dualsOf, type Lattice, largestAxis, snapped, toBasis, toLattice, UNIT_VECTORS } from './lattice.js';
 import { type LeadBlocks, type Model, modelFamily } from './model-family.js';
+import { stencilOf } from './pairs.js';
 import { sitesOf } from './shape.js';
 import { SiteGrid, siteSet } from './site-set.js';
 import { termsOf } from './terms.js';
@@ -139,7 +140,7 @@ function compile(description: ModelDescription): Model {
   const field = fieldOf(description);
   const reach = Math.max(...terms.map((term) => term.longest));
   const periods = periodsOf(description, lattice, scope);
-  const context = { terms, reach, periods, scope };
+  const context = { terms, reach, periods, scope, stencil: lattice && stencilOf(lattice, reach) };
 
   const shaped = new SiteGrid(sitesOf(description, basis, lattice, scope), reach);
   const oblique = itemsOf<Region>(description.shape, 'shape').every(([region]) => region.cells !== undefined);

@@ -10,8 +10,9 @@ import { type Constant, Scope } from '../scalar.js';
 import { chargesOf, type SiteTable, siteOfOrbitals } from '../sites.js';
 import { scaled, type Vector3 } from '../structure.js';
 import { type LeadInput, type OpenSystem, toOpenSystem } from '../system.js';
-import { type Matrices, matricesOf, type Recipe, type Setting } from './assemble.js';
+import { type Matrices, matricesOf, type Recipe } from './assemble.js';
 import { type Block, ORIGIN } from './bonds.js';
+import type { Setting } from './hop-values.js';
 
 export interface LeadBlocks {
   step: Vector3;

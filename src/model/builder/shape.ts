@@ -1,5 +1,7 @@
 // The sites that a shape holds.
+
 import { GreenwaveError } from '../../errors.js';
+import { large } from '../../linalg/large.js';
 import { requireFields, requireInteger } from '../../options.js';
 import { itemsOf, requireList, type Scope, soleField } from '../scalar.js';
 import { AXES, type Vector3, vector } from '../structure.js';
@@ -154,8 +156,8 @@ export function sitesOf(
   }
   const steps = Float64Array.from(AXES.flatMap((i) => lattice?.vectors[i] ?? [0, 0, 0]));
   const offsets = Float64Array.from(basis.positions.flat());
-  const positions = new Float64Array(3 * candidates);
-  const kinds = new Int32Array(candidates);
+  const positions = large(new Float64Array(3 * candidates));
+  const kinds = large(new Int32Array(candidates));
   const members = Int32Array.from(basis.kinds);
   const site = new Float64Array(6);
   let count = 0;
@@ -188,7 +190,7 @@ export function sitesOf(
       place,
       remedy: 'Check where it lies, or remove it',
     });
-  const owners = new Int32Array(count).fill(DEVICE);
+  const owners = large(new Int32Array(count)).fill(DEVICE);
   if (count === candidates) return { count, positions, kinds, owners };
   return { count, positions: positions.slice(0, 3 * count), kinds: kinds.slice(0, count), owners };
 }

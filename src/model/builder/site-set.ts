@@ -1,4 +1,5 @@
 // Sets of sites, and the search for those near a point.
+import { large } from '../../linalg/large.js';
 import type { Vector3 } from '../structure.js';
 
 /** The owner of a site that the user's shape holds. Other sites have the number of their lead. */
@@ -66,7 +67,7 @@ function spansOf(positions: Float64Array): [number, number][] {
 }
 
 function boxesOf(positions: Float64Array, corner: Float64Array, shape: Int32Array, scale: number): Int32Array {
-  const boxes = new Int32Array(positions.length / 3);
+  const boxes = large(new Int32Array(positions.length / 3));
   for (let i = 0; i < boxes.length; i++) {
     const x = ((positions[3 * i] - corner[0]) * scale) | 0;
     const y = ((positions[3 * i + 1] - corner[1]) * scale) | 0;
@@ -77,7 +78,7 @@ function boxesOf(positions: Float64Array, corner: Float64Array, shape: Int32Arra
 
 /** A stable counting sort. Afterwards the items of a key lie from start[key] up to start[key + 1]. */
 function sortedByKey(keys: Int32Array, start: Int32Array): Int32Array {
-  const order = new Int32Array(keys.length);
+  const order = large(new Int32Array(keys.length));
   for (let i = 0; i < keys.length; i++) start[keys[i] + 2]++;
   for (let key = 2; key < start.length; key++) start[key] += start[key - 1];
   for (let i = 0; i < keys.length; i++) order[start[keys[i] + 1]++] = i;
@@ -109,7 +110,7 @@ export class SiteGrid {
     let width = reach;
     while (shapeFor(width).reduce((a, b) => a * b) > 8 * count + 64) width *= 1.3;
     const shape = Int32Array.from(shapeFor(width));
-    const start = new Int32Array(shape[0] * shape[1] * shape[2] + 2);
+    const start = large(new Int32Array(shape[0] * shape[1] * shape[2] + 2));
     this.#members = sortedByKey(boxesOf(positions, corner, shape, 1 / width), start);
     this.sites = sites;
     this.spans = spans;
