@@ -27,7 +27,6 @@ const LIBRARIES = [
     flag: '-lxc',
     probe: '#include <xc.h>\nint main() { return !xc_version_string(); }',
   },
-  { name: 'FFTW', module: 'fftw3', flag: '-lfftw3', probe: '#include <fftw3.h>\nint main() { fftw_cleanup(); }' },
 ];
 const compileFlags = () =>
   [

@@ -1,4 +1,4 @@
-// The C libraries of the DFT kernels, from Debian's sources: kissfft, and libxc cut to the functionals in use.
+// The C library of the DFT kernels, from Debian's sources: libxc, cut to the functionals in use.
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { cache, debianSource } from './debian.js';
@@ -32,21 +32,19 @@ function configureLibxc(source) {
   return folder;
 }
 
-/** Their source files, and the flags for whatever includes their headers. */
+/** Its source files, and the flags for whatever includes its headers. */
 export function librarySources() {
-  const [libxc, kissfft] = ['libxc', 'kissfft'].map(debianSource);
+  const libxc = debianSource('libxc');
   const generated = configureLibxc(libxc);
   return {
     sources: [
       ...[...LIBXC_CORE, ...Object.values(FUNCTIONALS).flat()].map((name) => join(libxc, 'src', `${name}.c`)),
       ...FAMILIES.map((family) => join(generated, `${family}.c`)),
-      join(kissfft, 'kiss_fft.c'),
     ],
     flags: [
-      ...[generated, join(libxc, 'src'), kissfft].map((folder) => `-I${folder}`),
+      ...[generated, join(libxc, 'src')].map((folder) => `-I${folder}`),
       '-DXC_DONT_COMPILE_KXC',
       '-DXC_DONT_COMPILE_LXC',
-      '-Dkiss_fft_scalar=double',
     ],
   };
 }

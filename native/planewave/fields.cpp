@@ -6,22 +6,28 @@
 namespace gw {
 namespace {
 
-// Calls visit(g, shell, exp(-i G·τ)) for each wave.
+// Calls visit(g, exp(-i G·τ)) for each wave.
 template <class Visit>
-void aboutAtom(In<int> miller, In<int> shellOf, int shells, In<double> fractions, Visit visit) {
-  requireSize(miller, 3, int(shellOf.size()), "the list of Miller indices");
+void withPhases(In<int> miller, In<double> fractions, Visit visit) {
   requireMatrix(fractions, 3, 1, "the position");
-  requireIndices(shellOf, shells, "the list of shells");
   int reach = 0;
   for (int m : miller) reach = std::max(reach, m < -(1 << 20) ? 1 << 20 : std::abs(m));
   require(reach < 1 << 20, "a Miller index is too large");
   std::vector<Complex> phases[3];
   for (int axis = 0; axis < 3; ++axis)
     for (int m = -reach; m <= reach; ++m) phases[axis].push_back(std::polar(1.0, -2 * M_PI * m * fractions[axis]));
-  for (size_t g = 0; g < shellOf.size(); ++g) {
+  for (size_t g = 0; g < miller.size() / 3; ++g) {
     const int* m = &miller[3 * g];
-    visit(g, size_t(shellOf[g]), phases[0][m[0] + reach] * phases[1][m[1] + reach] * phases[2][m[2] + reach]);
+    visit(g, phases[0][m[0] + reach] * phases[1][m[1] + reach] * phases[2][m[2] + reach]);
   }
+}
+
+// The same, with the shell of the wave.
+template <class Visit>
+void aboutAtom(In<int> miller, In<int> shellOf, int shells, In<double> fractions, Visit visit) {
+  requireSize(miller, 3, int(shellOf.size()), "the list of Miller indices");
+  requireIndices(shellOf, shells, "the list of shells");
+  withPhases(miller, fractions, [&](size_t g, Complex phase) { visit(g, size_t(shellOf[g]), phase); });
 }
 
 int multipoleCount(int degree, In<double> harmonics, size_t waves) {
@@ -68,6 +74,20 @@ GW_KERNEL(void, fieldsToWaves, FftBox& box, In<int> miller, In<double> values, O
     });
     sphere.gather(&waves[size_t(n) * sphere.size], count - n);
   }
+}
+
+// The 2l + 1 columns scale exp(-i G·τ) (-i)^l harmonics(lm, G) form(G).
+GW_KERNEL(void, atomicShell, In<int> miller, In<double> fractions, int degree, In<double> harmonics, int l,
+          double scale, In<double> form, Out<Complex> columns) {
+  const int size = int(form.size()), count = multipoleCount(degree, harmonics, size);
+  require(l >= 0 && l <= degree, "l is out of range");
+  requireSize(miller, 3, size, "the list of Miller indices");
+  requireSize(columns, size, 2 * l + 1, "the block");
+  const Complex factors[] = {{scale, 0}, {0, -scale}, {-scale, 0}, {0, scale}};
+  withPhases(miller, fractions, [&](size_t g, Complex phase) {
+    for (size_t m = 0; m <= size_t(2 * l); ++m)
+      columns[m * size + g] = factors[l % 4] * phase * (form[g] * harmonics[g * count + l * l + m]);
+  });
 }
 
 // field(G) += exp(-i G·τ) Σ_LM (-i)^L harmonics(LM, G) radial(LM, |G|), for L up to `degree`.

@@ -10,8 +10,8 @@ const STATUS = new URL('../../build/status.json', import.meta.url);
 function unavailable(reason: string): GreenwaveError {
   return new GreenwaveError('BACKEND_UNAVAILABLE', `the native addon is not available: ${reason}`, {
     remedy:
-      'Install a C++20 compiler, threaded OpenBLAS, Eigen, libxc and FFTW ' +
-      '(Debian: g++ make python3 libopenblas-dev libeigen3-dev libxc-dev libfftw3-dev), ' +
+      'Install a C++20 compiler, threaded OpenBLAS, Eigen and libxc ' +
+      '(Debian: g++ make python3 libopenblas-dev libeigen3-dev libxc-dev), ' +
       'then run "npm rebuild greenwave", or "npm run build" in a checkout',
   });
 }

@@ -22,33 +22,19 @@ export function atomicColumns(problem: PlaneWaveProblem, kind: 'projectors' | 'o
   );
   const degree = Math.max(0, ...functions.flat().map(({ l }) => l));
   const columns = atoms.flatMap((atom) => functions[atom.species]).reduce((sum, { l }) => sum + 2 * l + 1, 0);
-  const [scale, count] = [1 / Math.sqrt(Math.abs(volumeOf(cell))), (degree + 1) ** 2];
+  const scale = 1 / Math.sqrt(Math.abs(volumeOf(cell)));
   return (waves) => {
     const { miller, squares } = waves;
     const [size, harmonics, lengths] = [squares.length, harmonicsOf(waves, degree), squares.map(Math.sqrt)];
     const forms = factors.map((list) => list.map((factor) => factor(lengths)));
-    const [block, cos, sin] = [2 * size * columns, size, size].map((length) => new Float64Array(length));
+    const block = new Float64Array(2 * size * columns);
     let at = 0;
+    // The phase exp(-i k·τ) is common to an atom, and cancels.
     for (const { species: s, fractions } of atoms) {
-      // The phase exp(-i k·τ) is common to an atom, and cancels.
-      for (let g = 0; g < size; g++) {
-        const angle =
-          -2 *
-          Math.PI *
-          (miller[3 * g] * fractions[0] + miller[3 * g + 1] * fractions[1] + miller[3 * g + 2] * fractions[2]);
-        cos[g] = scale * Math.cos(angle);
-        sin[g] = scale * Math.sin(angle);
-      }
       for (const [n, { l }] of functions[s].entries()) {
-        // (-i)^l
-        const [re, im, form] = [[1, 0, -1, 0][l % 4], [0, -1, 0, 1][l % 4], forms[s][n]];
-        for (let harmonic = l * l; harmonic < (l + 1) ** 2; harmonic++) {
-          for (let g = 0; g < size; g++) {
-            const value = form[g] * harmonics[g * count + harmonic];
-            block[at++] = value * (re * cos[g] - im * sin[g]);
-            block[at++] = value * (re * sin[g] + im * cos[g]);
-          }
-        }
+        const shell = block.subarray(at, at + 2 * size * (2 * l + 1));
+        kernels().atomicShell(miller, Float64Array.from(fractions), degree, harmonics, l, scale, forms[s][n], shell);
+        at += shell.length;
       }
     }
     return block;

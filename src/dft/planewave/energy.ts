@@ -62,10 +62,11 @@ export function energyAndForces(model: KohnSham, state: GroundState): { terms: E
     lattice.forces,
     nonlocalForces(model, state),
     ions.forces('local', density),
-    ions.forces('core', addScaled(mean(final.potentials), -1, final.hartree)),
     // What is left of the SCF error, if the density moves with the atoms: Chan, Bohnen and Ho, PRB 47, 4771 (1993).
     ions.forces('density', addScaled(mean(final.potentials), -1, mean(state.interaction.potentials))),
   ];
+  if (problem.species.some(({ pseudopotential }) => pseudopotential.core))
+    parts.push(ions.forces('core', addScaled(mean(final.potentials), -1, final.hartree)));
   if (images) {
     const charge = ions.field('charge');
     lattice.energy += grid.integral(charge, timesEach(images, charge)) / 2;

@@ -5,9 +5,9 @@
 import { GreenwaveError } from '../../errors.js';
 import { kernels } from '../../linalg/backend.js';
 import type { KernelObject } from '../../linalg/kernel-object.js';
-import { AXES, type LatticeVectors, type Vector3, vector, volumeOf } from '../../model/structure.js';
-import { innerProduct, joinVectors, splitVector } from '../../numerics/vectors.js';
-import { forPointsWithin, type LatticeVisitor, ORIGIN, reciprocalOf } from '../lattice-points.js';
+import { AXES, type LatticeVectors, norm, type Vector3, vector, volumeOf } from '../../model/structure.js';
+import { addScaled, innerProduct, joinVectors, splitVector } from '../../numerics/vectors.js';
+import { ORIGIN, reciprocalOf } from '../lattice-points.js';
 
 export type Field = Float64Array;
 
@@ -20,36 +20,37 @@ export interface Waves {
   squares: Float64Array;
 }
 
-/** The waves up to a kinetic energy. Those up to `inner` come first, in the order that they have on their own. */
-export function wavesWithin(cell: LatticeVectors, k: Vector3, cutoff: number, inner = cutoff): Waves {
-  const real = k.every((x) => x === 0);
-  const visitAll = (visit: (at: number, ...wave: Parameters<LatticeVisitor>) => void): number => {
-    let count = Number(real);
-    for (const [from, to] of inner < cutoff
-      ? [
-          [-1, inner],
-          [inner, cutoff],
-        ]
-      : [[-1, cutoff]]) {
-      const below = 2 * from * (1 + 1e-12);
-      forPointsWithin(reciprocalOf(cell), k, Math.sqrt(2 * to), (h, j, l, x, y, z, square) => {
-        if (square > below && (!real || (l || j || h) > 0)) visit(count++, h, j, l, x, y, z, square);
-      });
-    }
-    return count;
-  };
-  const count = visitAll(() => {});
-  const [miller, vectors, squares] = [new Int32Array(3 * count), new Float64Array(3 * count), new Float64Array(count)];
-  visitAll((g, h, j, l, x, y, z, square) => {
-    miller[3 * g] = h;
-    miller[3 * g + 1] = j;
-    miller[3 * g + 2] = l;
-    vectors[3 * g] = x;
-    vectors[3 * g + 1] = y;
-    vectors[3 * g + 2] = z;
-    squares[g] = square;
-  });
+/** The waves of a list of Miller indices. */
+export function wavesOf(cell: LatticeVectors, k: Vector3, miller: Int32Array, real: boolean): Waves {
+  const [vectors, squares] = [new Float64Array(miller.length), new Float64Array(miller.length / 3)];
+  kernels().waveVectors(Float64Array.from(reciprocalOf(cell).flat()), Float64Array.from(k), miller, vectors, squares);
   return { real, miller, vectors, squares };
+}
+
+/**
+ * The waves up to a kinetic energy. Those up to `inner` come first, in the order that they have on their own.
+ * At k = 0 they are those of real functions, unless told.
+ */
+export function wavesWithin(
+  cell: LatticeVectors,
+  k: Vector3,
+  cutoff: number,
+  inner = cutoff,
+  real = k.every((x) => x === 0),
+): Waves {
+  const lattice = Float64Array.from(reciprocalOf(cell).flat());
+  // Rounding must not part waves that symmetry relates.
+  const square = (energy: number): number => 2 * energy * (1 + 1e-12);
+  const shell = (from: number, to: number): Int32Array => {
+    const reach = Float64Array.from(cell, (row) => (Math.sqrt(2 * to) * norm(row)) / (2 * Math.PI) + 1e-9);
+    return kernels().wavesInShell(lattice, Float64Array.from(k), reach, square(from), square(to), real);
+  };
+  const [core, rest] = inner < cutoff ? [shell(-1, inner), shell(inner, cutoff)] : [shell(-1, cutoff), []];
+  const first = real ? 3 : 0;
+  const miller = new Int32Array(first + core.length + rest.length);
+  miller.set(core, first);
+  miller.set(rest, first + core.length);
+  return wavesOf(cell, k, miller, real);
 }
 
 /** The largest Miller index along each axis. */
@@ -61,21 +62,17 @@ export function reachOf(lists: readonly Int32Array[]): Int32Array {
 }
 
 /** The derivative along a Cartesian axis, of each column of coefficients. */
-export function derivative({ vectors, squares }: Waves, block: Float64Array, axis: number): Float64Array {
+export function derivative({ vectors }: Waves, block: Float64Array, axis: number): Float64Array {
   const result = new Float64Array(block.length);
-  for (let at = 0; at < block.length; ) {
-    for (let g = 0; g < squares.length; g++, at += 2) {
-      result[at] = -vectors[3 * g + axis] * block[at + 1];
-      result[at + 1] = vectors[3 * g + axis] * block[at];
-    }
-  }
+  kernels().waveDerivative(vectors, axis, block, result);
   return result;
 }
 
 /** Y_lm of each wave up to `degree`, with the √2 of a real function. */
 export function harmonicsOf({ real, vectors }: Waves, degree: number): Float64Array {
   const table = kernels().realHarmonics(degree, vectors);
-  if (real) for (let i = (degree + 1) ** 2; i < table.length; i++) table[i] *= Math.SQRT2;
+  const paired = table.subarray((degree + 1) ** 2);
+  if (real) addScaled(paired, Math.SQRT2 - 1, paired);
   return table;
 }
 
@@ -116,7 +113,8 @@ export class Grid {
   /** A run of values for each field, with the first axis fastest. A field of a denser grid loses its short waves. */
   values(fields: readonly Field[]): Float64Array {
     const values = new Float64Array(fields.length * this.points);
-    const block = joinVectors(fields.map((field) => field.subarray(0, this.length)));
+    const parts = fields.map((field) => field.subarray(0, this.length));
+    const block = parts.length === 1 ? parts[0] : joinVectors(parts);
     kernels().fieldsToGrid(this.#box, this.waves.miller, block, values);
     return values;
   }
