@@ -2,6 +2,7 @@
 #include <xc.h>
 
 #include <algorithm>
+#include <array>
 
 #include "core/kernel.h"
 
@@ -29,6 +30,64 @@ constexpr int chunk = 512;
 // Below this density a gradient is the noise of the grid.
 constexpr double thinnest = 1e-6;
 
+// An LDA without spin has one argument, and cubics through its values spare libxc's roots and logarithms.
+// They hold to 1e-10 in each 64th of an octave. A piece that misses its test point, as at a seam of the fit, is not used.
+class LdaTable {
+ public:
+  explicit LdaTable(const std::vector<std::unique_ptr<Functional>>& parts) : parts(parts), pieces(1 << (6 + bits)) {}
+
+  // ε and ∂(n ε)/∂n
+  std::array<double, 2> operator()(double n) {
+    const uint64_t pattern = __builtin_bit_cast(uint64_t, n), index = (pattern >> shift) - first;
+    if (index >= pieces.size()) return exact(n);
+    Piece& piece = pieces[index];
+    if (piece.state == Piece::unknown) fit(piece, index + first);
+    if (piece.state == Piece::rough) return exact(n);
+    return piece.at(3 * double(int64_t(pattern & ((uint64_t(1) << shift) - 1))) / double(uint64_t(1) << shift));
+  }
+
+ private:
+  // The table spans the densities from 2^-44 to 2^20.
+  static constexpr int bits = 6, shift = 52 - bits;
+  static constexpr uint64_t first = uint64_t(1023 - 44) << bits;
+  struct Piece {
+    enum { unknown, smooth, rough } state;
+    // Newton's form, on the nodes 0, 1, 2 and 3.
+    std::array<double, 2> terms[4];
+    std::array<double, 2> at(double x) const {
+      const auto part = [&](int i) {
+        return terms[0][i] + x * (terms[1][i] + (x - 1) * (terms[2][i] + (x - 2) * terms[3][i]));
+      };
+      return {part(0), part(1)};
+    }
+  };
+  const std::vector<std::unique_ptr<Functional>>& parts;
+  std::vector<Piece> pieces;
+
+  std::array<double, 2> exact(double n) const {
+    std::array<double, 2> sum{};
+    for (const auto& part : parts) {
+      double e = 0, v = 0;
+      xc_lda_exc_vxc(&part->state, 1, &n, &e, &v);
+      sum[0] += e, sum[1] += v;
+    }
+    return sum;
+  }
+  void fit(Piece& piece, uint64_t index) const {
+    const double from = __builtin_bit_cast(double, index << shift);
+    const double step = (__builtin_bit_cast(double, (index + 1) << shift) - from) / 3;
+    for (int node = 0; node < 4; ++node) piece.terms[node] = exact(from + node * step);
+    for (int order = 1; order < 4; ++order)
+      for (int node = 3; node >= order; --node)
+        for (int i : {0, 1}) piece.terms[node][i] = (piece.terms[node][i] - piece.terms[node - 1][i]) / order;
+    const double test = exact(from + 1.5 * step)[1];
+    piece.state = std::abs(piece.at(1.5)[1] - test) <= 1e-10 * std::abs(test) ? Piece::smooth : Piece::rough;
+  }
+};
+
+// With fewer points the table would cost more than it saves.
+constexpr size_t tabulatedFrom = 20000;
+
 }  // namespace
 
 // Returns Σ n ε. Arrays hold a whole grid for each spin, and `gradient` three for each; it is empty for an LDA.
@@ -49,8 +108,16 @@ GW_KERNEL(double, exchangeCorrelation, In<int> ids, int spins, In<double> densit
   const auto slope = [&](int spin, int axis, size_t at) -> double& {
     return gradient[(3 * spin + axis) * points + at];
   };
-  std::fill(potential.begin(), potential.end(), 0.0);
   double energy = 0;
+  if (spins == 1 && gradient.empty() && points >= tabulatedFrom) {
+    LdaTable table(parts);
+    for (size_t i = 0; i < points; ++i) {
+      const auto [e, v] = table(std::abs(density[i]));
+      energy += density[i] * e, potential[i] = v;
+    }
+    return energy;
+  }
+  std::fill(potential.begin(), potential.end(), 0.0);
   for (size_t first = 0; first < points; first += chunk) {
     const int count = int(std::min<size_t>(chunk, points - first));
     double total[chunk], n[2 * chunk], sigma[3 * chunk] = {}, bySigma[3 * chunk] = {};

@@ -142,8 +142,8 @@ export class KohnSham {
       values.subarray(0, split),
       values.subarray(split),
     );
-    values.set(potential);
-    const fields = grid.fields(values);
+    if (slopes.length > 0) values.set(potential);
+    const fields = grid.fields(slopes.length > 0 ? values : potential);
     const potentials = fields.slice(0, spins).map((field) => addScaled(field.slice(), 1, hartree));
     for (const [n, flux] of fields.slice(spins).entries())
       addScaled(potentials[Math.floor(n / 3)], -1, derivative(grid.waves, flux, n % 3));
