@@ -29,9 +29,12 @@ struct Functional {
 constexpr int chunk = 512;
 // Below this density a gradient is the noise of the grid.
 constexpr double thinnest = 1e-6;
+// An empty spin channel is negative by less than this.
+constexpr double rounding = 1e-10;
 
 // An LDA without spin has one argument, and cubics through its values spare libxc's roots and logarithms.
-// They hold to 1e-10 in each 64th of an octave. A piece that misses its test point, as at a seam of the fit, is not used.
+// They hold to 1e-10 in each 64th of an octave. A piece that misses its test point, as at a seam of the fit, is not
+// used.
 class LdaTable {
  public:
   explicit LdaTable(const std::vector<std::unique_ptr<Functional>>& parts) : parts(parts), pieces(1 << (6 + bits)) {}
@@ -92,6 +95,7 @@ constexpr size_t tabulatedFrom = 20000;
 
 // Returns Σ n ε. Arrays hold a whole grid for each spin, and `gradient` three for each; it is empty for an LDA.
 // The gradient is replaced by ∂(n ε)/∂∇n. A cutoff leaves small negative densities, for which n ε is continued as odd.
+// With two spins, a gradient term is left out where a spin that it sees is negative. Both follow pw.x.
 GW_KERNEL(double, exchangeCorrelation, In<int> ids, int spins, In<double> density, Out<double> gradient,
           Out<double> potential) {
   require(spins == 1 || spins == 2, "there are one or two spins");
@@ -121,12 +125,14 @@ GW_KERNEL(double, exchangeCorrelation, In<int> ids, int spins, In<double> densit
   for (size_t first = 0; first < points; first += chunk) {
     const int count = int(std::min<size_t>(chunk, points - first));
     double total[chunk], n[2 * chunk], sigma[3 * chunk] = {}, bySigma[3 * chunk] = {};
+    bool negative[2 * chunk] = {};
     for (int i = 0; i < count; ++i) {
       const double up = density[first + i], down = spins == 2 ? density[points + first + i] : 0;
       total[i] = up + down;
       const double size = std::abs(total[i]);
       n[spins * i] = spins == 1 ? size : std::clamp(total[i] < 0 ? -up : up, 0.0, size);
-      if (spins == 2) n[2 * i + 1] = size - n[2 * i];
+      if (spins == 2)
+        n[2 * i + 1] = size - n[2 * i], negative[2 * i] = up < -rounding, negative[2 * i + 1] = down < -rounding;
       if (gradient.empty() || size < thinnest) continue;
       for (int pair = 0; pair < pairs; ++pair)
         for (int axis = 0; axis < 3; ++axis)
@@ -134,15 +140,24 @@ GW_KERNEL(double, exchangeCorrelation, In<int> ids, int spins, In<double> densit
     }
     for (const auto& part : parts) {
       double e[chunk] = {}, v[2 * chunk] = {}, w[3 * chunk] = {};
-      if (part->semilocal())
-        xc_gga_exc_vxc(&part->state, count, n, sigma, e, v, w);
-      else
+      if (part->semilocal()) {
+        // Exchange sees each spin alone, and correlation both.
+        const bool exchange = part->state.info->kind == XC_EXCHANGE;
+        const auto dropped = [&](int at) {
+          const bool up = negative[at / 3 * 2], down = negative[at / 3 * 2 + 1];
+          return exchange ? (at % 3 == 0 ? up : at % 3 == 2 ? down : up || down) || total[at / 3] < 0 : up || down;
+        };
+        double seen[3 * chunk];
+        for (int at = 0; at < pairs * count; ++at) seen[at] = spins == 2 && dropped(at) ? 0 : sigma[at];
+        xc_gga_exc_vxc(&part->state, count, n, seen, e, v, w);
+        for (int at = 0; at < pairs * count; ++at) bySigma[at] += spins == 2 && dropped(at) ? 0 : w[at];
+      } else {
         xc_lda_exc_vxc(&part->state, count, n, e, v);
+      }
       for (int i = 0; i < count; ++i) {
         energy += total[i] * e[i];
         for (int spin = 0; spin < spins; ++spin) potential[spin * points + first + i] += v[spins * i + spin];
       }
-      for (int i = 0; i < pairs * count; ++i) bySigma[i] += w[i];
     }
     if (gradient.empty()) continue;
     for (int i = 0; i < count; ++i) {
