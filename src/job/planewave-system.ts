@@ -9,6 +9,7 @@ import { readGroundState, restoredDensities, type StoredDensity } from '../io/gr
 import { resolveBackend, withBackend } from '../linalg/backend.js';
 import { type ScanOptions, SESSION } from '../scan/scan.js';
 import { Session } from '../scan/session.js';
+import { scfLog } from './scf-log.js';
 import { fields } from './schema.js';
 import type { JobContext } from './task.js';
 
@@ -45,11 +46,12 @@ export async function withGroundState<T>(
   const backend = resolveBackend(given.backend);
   const on = <R>(step: () => R): R => withBackend(backend, step);
   const model = on(() => new KohnSham(problem));
-  // The orbitals of every iteration belong neither in a checkpoint nor in a queue.
+  // The orbitals of every iteration belong neither in a checkpoint nor in a queue. The log keeps the densities.
   const session = new Session({ profiler: given[SESSION]?.parts.profiler });
   try {
     const options = { ...given, backend, onProgress: undefined, [SESSION]: session };
     const state = await solveGroundState(model, options, {
+      log: await scfLog(problem, given),
       start: stored && restoredDensities(model, stored),
       onIteration: (done) => given.onProgress?.({ done, failed: 0, total: problem.scf.maxIterations }),
     });

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { runJob } from 'greenwave';
@@ -182,4 +182,21 @@ test('the kernels are the slopes of the potentials', (t) => {
     const [more, less] = [h, -h].map((step) => at(n, Math.sqrt(slope ** 2 + step)));
     near(t, [byNSigma, bySigmaSigma], [change(more, less, 0), change(more, less, 1)], 1e-5);
   }
+});
+
+test.serial('a loop resumes from its checkpoint, and a finished one is not repeated', async (t) => {
+  const path = scratch(t, { 'pw.in': silicon() });
+  const job = { task: 'ground-state', system: { file: 'pw.in' } };
+  const run = () => runJob(job, { folder: path(), workers: 0, checkpoint: path('ck') });
+  const first = await run();
+  const again = await run();
+  t.deepEqual([first.resumed, again.resumed], [0, first.results[0].scfErrors.length]);
+  t.deepEqual(again.results, first.results);
+  // The header and three iterations, and a torn fourth.
+  const lines = readFileSync(path('ck'), 'utf8').split('\n');
+  writeFileSync(path('ck'), `${lines.slice(0, 4).join('\n')}\n${lines[4].slice(0, 99)}`);
+  const resumed = await run();
+  t.is(resumed.resumed, 3);
+  t.deepEqual(resumed.results[0].scfErrors.slice(0, 3), first.results[0].scfErrors.slice(0, 3));
+  near(t, resumed.results[0].totalEnergy, first.results[0].totalEnergy, 1e-8);
 });

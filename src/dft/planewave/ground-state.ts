@@ -5,7 +5,7 @@ import type { Vector3 } from '../../model/structure.js';
 import type { Mixing } from '../../numerics/pulay.js';
 import { addScaled, joinVectors, splitVector, timesEach } from '../../numerics/vectors.js';
 import type { ScanOptions } from '../../scan/scan.js';
-import { type Levels, type Occupied, occupy } from '../occupations.js';
+import { type Filling, type Levels, type Occupied, occupy } from '../occupations.js';
 import { selfConsistent } from '../scf.js';
 import { symmetricPoints } from '../symmetry.js';
 import { solveBands, startingBlock } from './bands.js';
@@ -92,29 +92,68 @@ function startingChannels(model: KohnSham): Channel[] {
   });
 }
 
+/** A ground state as plain data, without what its model gives again. */
+export interface SolvedLoop {
+  input: Float64Array;
+  output: Field[];
+  bands: Pick<Channel, 'psi' | 'values'>[];
+  history: number[];
+}
+
+/** Keeps the course of a loop, so that a later run need not repeat it. */
+export interface ScfLog {
+  /** The output densities of the iterations that are known. */
+  outputs: Float64Array[];
+  solved?: SolvedLoop;
+  record(iteration: number, output: Float64Array): Promise<void>;
+  finish(solved: SolvedLoop): Promise<void>;
+}
+
+/** Gives the channels their bands and weights. */
+function fill(channels: Channel[], bands: SolvedLoop['bands'], filling: Filling): Occupied {
+  for (const [c, { psi, values }] of bands.entries()) Object.assign(channels[c], { psi, values });
+  const occupied = occupy(channels, filling);
+  for (const [c, occupations] of occupied.occupations.entries()) {
+    const count = occupations.findLastIndex((f) => Math.abs(f) > 1e-14) + 1;
+    channels[c].weights = occupations.slice(0, count).map((f) => f * channels[c].weight);
+  }
+  return occupied;
+}
+
 /** `start` holds a density for each spin. `onIteration` hears of each one before it is solved. */
 export async function solveGroundState(
   model: KohnSham,
   options: ScanOptions,
-  { start, onIteration }: { start?: Field[]; onIteration?: (iteration: number) => void } = {},
+  { start, onIteration, log }: { start?: Field[]; onIteration?: (iteration: number) => void; log?: ScfLog } = {},
 ): Promise<GroundState> {
   const { problem } = model;
   const backend = resolveBackend(options.backend);
   const on = <T>(work: () => T): T => withBackend(backend, work);
   const channels = on(() => startingChannels(model));
+  const hamiltonianOf = (input: Float64Array): Pick<GroundState, 'input' | 'interaction' | 'screening'> =>
+    on(() => {
+      const densities = unpacked(input, problem.spins);
+      const interaction = model.interaction(densities);
+      return { input: densities, interaction, screening: model.screening(interaction.potentials) };
+    });
+  if (log?.solved) {
+    const { input, output, bands, history } = log.solved;
+    return { channels, occupied: on(() => fill(channels, bands, problem)), ...hamiltonianOf(input), output, history };
+  }
   const symmetrise = symmetriser(model.grid, model.operations);
   const box = on(() =>
     kernels().fftBox(Int32Array.from(model.smooth.shape), reachOf(channels.map(({ basis }) => basis.miller))),
   );
-  let occupied: Occupied | undefined;
+  let last: Omit<GroundState, 'history'> | undefined;
 
   const step = async (input: Float64Array, tolerance: number, iteration: number) => {
     onIteration?.(iteration);
-    const interaction = on(() => model.interaction(unpacked(input, problem.spins)));
-    const screening = on(() => model.screening(interaction.potentials));
+    // The mixer takes the same course again. Without its bands, such an iteration cannot be the last.
+    if (log?.outputs[iteration]) return { output: log.outputs[iteration], exact: false };
+    const hamiltonian = hamiltonianOf(input);
     const loosest = Math.max(tolerance, problem.exactEmptyBands ? EMPTY_TOLERANCE : ROUGH_TOLERANCE);
     const requests = channels.map(({ basis, spin, psi }, c) => {
-      const occupations = occupied?.occupations[c] ?? new Float64Array(problem.bands).fill(1);
+      const occupations = last?.occupied.occupations[c] ?? new Float64Array(problem.bands).fill(1);
       return {
         basis,
         spin,
@@ -122,19 +161,16 @@ export async function solveGroundState(
         tolerances: occupations.map((f) => Math.min(loosest, tolerance / Math.abs(f))),
       };
     });
-    const solved = await solveBands(model, screening, requests, 100, options);
-    return on(() => {
-      for (const [c, { psi, values }] of solved.entries()) Object.assign(channels[c], { psi, values });
-      occupied = occupy(channels, problem);
-      for (const [c, occupations] of occupied.occupations.entries()) {
-        const count = occupations.findLastIndex((f) => Math.abs(f) > 1e-14) + 1;
-        channels[c].weights = occupations.slice(0, count).map((f) => f * channels[c].weight);
-      }
-      const densities = model.densities(box, channels);
-      for (const density of densities) symmetrise(density);
-      const exact = solved.every(({ converged }) => converged);
-      return { output: packed(densities), exact, densities, interaction, screening, occupied };
+    const solved = await solveBands(model, hamiltonian.screening, requests, 100, options);
+    last = on(() => {
+      const occupied = fill(channels, solved, problem);
+      const output = model.densities(box, channels);
+      for (const density of output) symmetrise(density);
+      return { channels, occupied, ...hamiltonian, output };
     });
+    const output = packed(last.output);
+    await log?.record(iteration, output);
+    return { output, exact: solved.every(({ converged }) => converged) };
   };
 
   try {
@@ -151,17 +187,11 @@ export async function solveGroundState(
       advice,
       step,
     };
-    const { input, last, history } = await selfConsistent(loop, backend);
-    const { interaction, screening, densities: output } = last;
-    return {
-      channels,
-      occupied: last.occupied,
-      input: unpacked(input, problem.spins),
-      output,
-      interaction,
-      screening,
-      history,
-    };
+    const { input, history } = await selfConsistent(loop, backend);
+    const state = { ...(last as Omit<GroundState, 'history'>), history };
+    const bands = channels.map(({ psi, values }) => ({ psi, values }));
+    await log?.finish({ input, output: state.output, bands, history });
+    return state;
   } finally {
     box.dispose();
   }
