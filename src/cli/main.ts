@@ -5,6 +5,7 @@ import { Command, CommanderError, InvalidArgumentError, Option } from 'commander
 import { asGreenwaveError, blamesInput } from '../errors.js';
 import type { Share } from '../job/shard.js';
 import { BACKENDS } from '../linalg/backend.js';
+import { keepWorkerPriority } from '../scan/thread.js';
 import { version } from '../version.js';
 import { info } from './info.js';
 import type { MergeFlags } from './merge.js';
@@ -88,6 +89,7 @@ function program(): Command {
 export async function main(argv: string[]): Promise<void> {
   // Each write hears of its own failure; without a listener, a reader that leaves would end the process.
   process.stdout.on('error', () => {});
+  keepWorkerPriority();
   try {
     await program().parseAsync(argv);
   } catch (thrown) {

@@ -112,6 +112,19 @@ export function locate({ rowStart, columns }: Pattern, row: number, col: number)
   return -1;
 }
 
+/** Exactly, and with a symmetric pattern. Going down the rows, the mirror of each entry is the next one of its own row. */
+export function isHermitian({ rows, rowStart, columns, data }: SparseMatrix): boolean {
+  const next = rowStart.slice();
+  for (let row = 0; row < rows; row++) {
+    for (let at = rowStart[row]; at < rowStart[row + 1]; at++) {
+      const mirror = next[columns[at]]++;
+      if (mirror >= rowStart[columns[at] + 1] || columns[mirror] !== row) return false;
+      if (data[2 * at] !== data[2 * mirror] || data[2 * at + 1] !== -data[2 * mirror + 1]) return false;
+    }
+  }
+  return true;
+}
+
 export function sparseIdentity(size: number): SparseMatrix {
   const builder = new SparseBuilder(size);
   for (let i = 0; i < size; i++) builder.add(i, i, 1);

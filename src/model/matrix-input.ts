@@ -1,7 +1,7 @@
 // Turns the matrices that users write into checked sparse ones.
 import { GreenwaveError } from '../errors.js';
 import { maxAbs } from '../linalg/matrix.js';
-import { forEachEntry, locate, SparseBuilder, type SparseMatrix } from '../linalg/sparse.js';
+import { forEachEntry, isHermitian, locate, SparseBuilder, type SparseMatrix } from '../linalg/sparse.js';
 import { describeValue, requireInteger } from '../options.js';
 
 /** [row, column, re, im], with indices from 0. A missing `im` is zero. */
@@ -122,6 +122,7 @@ function show(re: number, im: number): string {
 /** The matrix, made exactly Hermitian if it is so up to rounding. */
 export function toHermitian(input: MatrixInput, size: number, place: string): SparseMatrix {
   const matrix = toMatrix(input, size, size, place);
+  if (isHermitian(matrix)) return matrix;
   const { data } = matrix;
   // Hoppings set the scale, so that a hard wall of 1e12 on the diagonal hides nothing.
   let hopping = 0;
@@ -129,13 +130,10 @@ export function toHermitian(input: MatrixInput, size: number, place: string): Sp
     if (row !== col) hopping = Math.max(hopping, Math.abs(re), Math.abs(im));
   });
   const noise = 1e-14 * maxAbs(matrix);
-  let exact = true;
   forEachEntry(matrix, (row, col, re, im) => {
     const at = locate(matrix, col, row);
     const mirrorRe = at < 0 ? 0 : data[2 * at];
     const mirrorIm = at < 0 ? 0 : data[2 * at + 1];
-    if (at >= 0 && re === mirrorRe && im === -mirrorIm) return;
-    exact = false;
     if (Math.hypot(re - mirrorRe, im + mirrorIm) <= HERMITIAN_TOLERANCE * Math.max(hopping, Math.abs(re)) + noise)
       return;
     const mirror = row === col ? 'which is not real' : `but (${col}, ${row}) is ${show(mirrorRe, mirrorIm)}`;
@@ -151,7 +149,6 @@ export function toHermitian(input: MatrixInput, size: number, place: string): Sp
       },
     );
   });
-  if (exact) return matrix;
   const builder = new SparseBuilder(2 * matrix.columns.length);
   forEachEntry(matrix, (row, col, re, im) => {
     builder.add(row, col, re / 2, im / 2);

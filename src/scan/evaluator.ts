@@ -37,6 +37,8 @@ function holdsNonFinite(value: unknown): boolean {
 
 /** Evaluates points on this thread. A failure, of the preparation too, becomes the outcome of the point. */
 export class Runner<Problem, Point, Value> {
+  /** It has not evaluated a point yet. */
+  fresh = true;
   readonly #backend: BackendName;
   readonly #prepared: Outcome<Prepared<Point, Value>>;
 
@@ -54,6 +56,7 @@ export class Runner<Problem, Point, Value> {
   }
 
   run(point: Point): Outcome<Value> {
+    this.fresh = false;
     const prepared = this.#prepared;
     if (prepared.error) return prepared;
     return this.#attempt(() => {

@@ -21,11 +21,18 @@ export class InlineExecutor implements Executor {
   }
 
   async run(points: unknown[]): Promise<BatchResult> {
-    await ownTurn();
-    if (this.#closed || this.#signal?.aborted) throw aborted(this.#signal?.reason);
-    const result = this.#problem.runner.runFor(2 * this.batchSeconds, points);
+    await this.#turn();
+    const { runner } = this.#problem;
+    // A preparation and the first point together would stall the loop twice as long.
+    if (runner.fresh) await this.#turn();
+    const result = runner.runFor(2 * this.batchSeconds, points);
     this.#session.inlineSeconds += result.seconds;
     return result;
+  }
+
+  async #turn(): Promise<void> {
+    await ownTurn();
+    if (this.#closed || this.#signal?.aborted) throw aborted(this.#signal?.reason);
   }
 
   close(): void {

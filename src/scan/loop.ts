@@ -12,10 +12,12 @@ import { PoolExecutor } from './pool-executor.js';
 import { workersThatFit } from './resources.js';
 import { type Scanned, type ScanOptions, SESSION } from './scan.js';
 import { Session } from './session.js';
+import { loadPiscina } from './thread.js';
 import { ownTurn, turnIsSpent } from './turns.js';
 
 /** A dearer point would stall the caller's event loop. */
 const INLINE_POINT_SECONDS = 0.01;
+const LEAST_POINT_SECONDS = 1e-4;
 /** About what it takes to start workers. */
 const STARTUP_SECONDS = 0.15;
 /** A prepared problem, as a multiple of its packed size, where the evaluator does not say. */
@@ -30,6 +32,15 @@ function checkOptions({ workers, pool, signal, onProgress }: ScanOptions): void 
   if (signal !== undefined && typeof signal?.aborted !== 'boolean') refuse('signal', 'an AbortSignal', signal);
   if (onProgress !== undefined && typeof onProgress !== 'function') refuse('onProgress', 'a function', onProgress);
   if (signal?.aborted) throw aborted(signal.reason);
+}
+
+/** In a new process each of these steps takes up to 10 ms, as does the start of a thread after them. */
+async function loadThreadsInTurns(): Promise<void> {
+  await ownTurn();
+  await import('node:worker_threads');
+  await ownTurn();
+  loadPiscina();
+  await ownTurn();
 }
 
 /** Chooses where the points run: on the queue, on the calling thread for as long as workers would not pay, or on those. */
@@ -63,7 +74,9 @@ async function* slices(
     const inline = new InlineExecutor(problem, session, signal);
     if (workers === 0) return yield* dispatcher.run(inline);
     const pool = options.pool ? requirePool(options.pool) : session.pool(workers);
-    if (!options.pool && evaluator.cost(original) < INLINE_POINT_SECONDS) {
+    const cost = evaluator.cost(original);
+    const surelyLong = points.length * Math.max(cost, LEAST_POINT_SECONDS) > 2 * STARTUP_SECONDS;
+    if (!options.pool && cost < INLINE_POINT_SECONDS && !surelyLong) {
       yield* dispatcher.run(inline, () => {
         // The first points are slow for the compiler's sake, and say little.
         if (session.inlineSeconds < STARTUP_SECONDS / 3 || !Number.isFinite(dispatcher.secondsEach)) return false;
@@ -79,6 +92,7 @@ async function* slices(
       pool.workers,
       workers ?? workersThatFit({ cores: pool.workers, memory: pool.memory }, bytes),
     );
+    if (!pool.started) await loadThreadsInTurns();
     yield* dispatcher.run(new PoolExecutor(pool, problem, lanes, profiler));
   } finally {
     release();

@@ -10,6 +10,13 @@ export function loadPiscina(): typeof Piscina {
   return createRequire(import.meta.url)('piscina');
 }
 
+let givesWay = true;
+
+/** Workers give way to the caller's event loop and its garbage collector, except in a program that only scans. */
+export function keepWorkerPriority(): void {
+  givesWay = false;
+}
+
 function causeOfDeath(error: unknown): ErrorRecord {
   if ((error as NodeJS.ErrnoException | undefined)?.code !== 'ERR_WORKER_OUT_OF_MEMORY')
     return lostWorker(messageOf(error));
@@ -34,6 +41,7 @@ export class Thread {
       maxThreads: 1,
       // The caller's flags, such as --input-type, need not suit a worker.
       execArgv: [],
+      argv: givesWay ? ['--give-way'] : [],
       resourceLimits: { maxOldGenerationSizeMb: heapMegabytes },
       recordTiming: false,
     });

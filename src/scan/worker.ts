@@ -1,4 +1,5 @@
 // The entry point of a pool's threads.
+import { getPriority, setPriority } from 'node:os';
 import type { BackendName } from '../linalg/backend.js';
 import { Recorder, type Recording } from '../linalg/profile.js';
 import { type AnyEvaluator, Runner } from './evaluator.js';
@@ -16,6 +17,14 @@ export type Reply = BatchResult & { recording?: Recording };
 
 /** A batch of unexpectedly dear points reports back, so that they are shared out and saved. */
 const LONGEST_BATCH_SECONDS = 0.4;
+
+try {
+  // Only on Linux has each thread a priority of its own.
+  if (process.platform === 'linux' && process.argv.includes('--give-way'))
+    setPriority(Math.min(19, getPriority() + 10));
+} catch {
+  // A sandbox may forbid it, and the points come out the same.
+}
 
 const runners = new Map<number, Runner<unknown, unknown, unknown>>();
 
