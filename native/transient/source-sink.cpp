@@ -4,7 +4,9 @@
 #include <algorithm>
 #include <array>
 #include <optional>
+#include <variant>
 
+#include "transient/padded-rows.h"
 #include "transient/static-lu.h"
 
 namespace gw {
@@ -14,10 +16,11 @@ using namespace transient;
 struct SourceSink : Object {
   static constexpr int stages = 7;
   int size = 0, nearSize = 0, packs = 0, states = 0;
-  // H without its diagonal. A real one takes half the work.
-  std::vector<int> rowStart{0}, columns, changedRows, changedCols;
-  std::vector<Complex> diagonal, values;
-  std::vector<double> realValues;
+  // Real hoppings take half the work.
+  std::variant<PaddedRows<double, 2>, PaddedRows<double, 4>, PaddedRows<Complex, 2>, PaddedRows<Complex, 4>> h;
+  std::vector<int> changedRows, changedCols;
+  // The first row and the end of each run of rows that is stepped. The others are zero.
+  std::vector<int> active;
   std::optional<StaticLu> overlap;
   // The real part holds the energies.
   std::vector<Pack> energies, stationary, source, storage;
@@ -30,96 +33,114 @@ struct SourceSink : Object {
     In<double> weights;
   };
 
-  // Plain pointers, which the compiler can hold in registers.
-  template <class Value>
-  struct Rows {
-    const int *start, *columns;
-    const Value* values;
-    const Complex* diagonal;
-    const Pack *x, *source;
-    int nearSize;
-
-    Pack product(int row) const {
-      Pack sum;
-      sum.add(diagonal[row], x[row]);
-      if (row < nearSize) sum.add(1.0, source[row]);
-      for (int at = start[row], end = start[row + 1]; at < end; ++at) sum.add(values[at], x[columns[at]]);
-      return sum;
-    }
-  };
-
   // Computes the rates of one stage, and from them the input of the next. Returns the squared error after the last.
-  template <int index, class Value>
-  double sweep(const Rows<Value> h, size_t pack, const double* given) {
+  // `shifted(row, energy)` is (S^-1 H - E) y with its source.
+  template <int index, class Shifted>
+  double sweep(size_t pack, const double* given, Shifted shifted) {
     constexpr bool last = index == stages - 1;
-    const int count = size;
-    const bool solved = overlap.has_value();
     const Lanes energy = energies[pack].re;
-    const Pack* state = y.data() + pack * count;
-    Pack *next = output.data() + pack * count, *k[stages];
-    double weights[stages];
-    for (int j = 0; j <= index; ++j) k[j] = rates[j].data() + pack * count, weights[j] = given[j];
+    const Pack* state = y.data() + pack * size;
+    Pack *next = output.data() + pack * size, *k[stages];
+    Lanes weights[stages];
+    for (int j = 0; j <= index; ++j) k[j] = rates[j].data() + pack * size, weights[j] = Lanes{} + given[j];
     Lanes worst{}, total{};
-    for (int row = 0; row < count; ++row) {
-      const Pack product = solved ? k[index][row] : h.product(row);
-      // The constant keeps the far tails of a wave out of the subnormal numbers, which are slow.
-      const Pack rate{product.im - energy * h.x[row].im + 1e-150, energy * h.x[row].re - product.re + 1e-150};
-      Pack sum;
-      if (!last) sum.add(1.0, state[row]);
-      for (int j = 0; j < index; ++j) sum.add(weights[j], k[j][row]);
-      sum.add(weights[index], rate);
-      k[index][row].re = rate.re, k[index][row].im = rate.im;
-      if (last) {
-        const Lanes square = (sum.re + 1e-100) * (sum.re + 1e-100) + (sum.im + 1e-100) * (sum.im + 1e-100);
-        worst = square > worst ? square : worst;
-        total += square;
-      } else {
-        next[row].re = sum.re, next[row].im = sum.im;
+    for (size_t run = 0; run < active.size(); run += 2) {
+      for (size_t row = active[run], end = active[run + 1]; row < end; ++row) {
+        const Pack product = shifted(row, energy);
+        // The constant keeps the far tails of a wave out of the subnormal numbers, which are slow.
+        const Pack rate{product.im + 1e-150, 1e-150 - product.re};
+        Pack sum;
+        if (!last) sum = {state[row].re, state[row].im};
+        for (int j = 0; j < index; ++j) sum.re += weights[j] * k[j][row].re, sum.im += weights[j] * k[j][row].im;
+        sum.re += weights[index] * rate.re, sum.im += weights[index] * rate.im;
+        k[index][row].re = rate.re, k[index][row].im = rate.im;
+        if (last) {
+          const Lanes square = (sum.re + 1e-100) * (sum.re + 1e-100) + (sum.im + 1e-100) * (sum.im + 1e-100);
+          worst = square > worst ? square : worst;
+          total += square;
+        } else {
+          next[row].re = sum.re, next[row].im = sum.im;
+        }
       }
     }
     const bool finite = std::isfinite(total[0] + total[1] + total[2] + total[3]);
     return finite ? std::max({worst[0], worst[1], worst[2], worst[3]}) : INFINITY;
   }
 
-  template <class Value, int... index>
-  double run(const Stage& stage, const Value* offDiagonal, std::integer_sequence<int, index...>) {
+  template <class Shifted, int... index>
+  double sweepAt(const Stage& stage, size_t pack, Shifted shifted, std::integer_sequence<int, index...>) {
+    double worst = 0;
+    ((stage.index == index && (worst = sweep<index>(pack, stage.weights.data(), shifted))), ...);
+    return worst;
+  }
+
+  template <class Rows>
+  double run(const Stage& stage, const Rows& matrix) {
+    constexpr auto all = std::make_integer_sequence<int, stages>();
     double worst = 0;
     for (size_t pack = 0; pack < size_t(packs); ++pack) {
       const Pack *x = (stage.index == 0 ? y : input).data() + pack * size, *known = stationary.data() + pack * nearSize;
-      const Lanes energy = energies[pack].re;
+      const Lanes own = energies[pack].re;
       for (size_t at = 0; at < changedRows.size(); ++at) {
         const int col = changedCols[at];
         Pack& sum = source[changedRows[at]];
         sum.add(stage.dh[at], {x[col].re + known[col].re, x[col].im + known[col].im});
-        if (overlap) sum.add(-stage.ds[at], {energy * known[col].re, energy * known[col].im});
+        if (overlap) sum.add(-stage.ds[at], {own * known[col].re, own * known[col].im});
       }
-      const Rows<Value> h{rowStart.data(), columns.data(), offDiagonal, diagonal.data(), x, source.data(), nearSize};
+      const auto shifted = [rows = matrix.view(), x, added = source.data(), near = size_t(nearSize)](
+                               size_t row, const Lanes& energy) {
+        Pack sum = rows.shiftedProduct(row, energy, x);
+        if (row < near) sum.add(1.0, added[row]);
+        return sum;
+      };
       if (overlap) {
         // The gauge turns S into P^H S P, so one factorisation serves all times.
         Pack* rate = rates[stage.index].data() + pack * size;
-        for (int row = 0; row < size; ++row) (rate[row] = h.product(row)).scale(stage.phases[row]);
+        for (int row = 0; row < size; ++row) (rate[row] = shifted(row, Lanes{})).scale(stage.phases[row]);
         overlap->solve(rate);
         for (int row = 0; row < size; ++row) rate[row].scale(std::conj(stage.phases[row]));
+        const auto solved = Solved{rate, x};
+        worst = std::max(worst, sweepAt(stage, pack, solved, all));
+      } else {
+        worst = std::max(worst, sweepAt(stage, pack, shifted, all));
       }
-      ((stage.index == index && (worst = std::max(worst, sweep<index>(h, pack, stage.weights.data())))), ...);
       for (int row : changedRows) source[row] = {};
     }
     if (stage.index < stages - 1) std::swap(input, output);
     return std::sqrt(worst);
   }
+
+  struct Solved {
+    const Pack *product, *x;
+    Pack operator()(size_t row, const Lanes& energy) const {
+      return {product[row].re - energy * x[row].re, product[row].im - energy * x[row].im};
+    }
+  };
 };
 
 namespace {
 
 GW_SIMD double runStage(SourceSink& solver, const SourceSink::Stage& stage) {
-  constexpr auto all = std::make_integer_sequence<int, SourceSink::stages>();
-  return solver.realValues.empty() ? solver.run(stage, solver.values.data(), all)
-                                   : solver.run(stage, solver.realValues.data(), all);
+  // Not std::visit, whose table of functions would leave the SIMD version.
+  if (const auto* h = std::get_if<0>(&solver.h)) return solver.run(stage, *h);
+  if (const auto* h = std::get_if<1>(&solver.h)) return solver.run(stage, *h);
+  if (const auto* h = std::get_if<2>(&solver.h)) return solver.run(stage, *h);
+  return solver.run(stage, *std::get_if<3>(&solver.h));
 }
 
 GW_SIMD void addRate(size_t count, const Pack* state, double weight, const Pack* rate, Pack* sum) {
   for (size_t at = 0; at < count; ++at)
     sum[at].re = state[at].re + weight * rate[at].re, sum[at].im = state[at].im + weight * rate[at].im;
+}
+
+template <class Value>
+void setHamiltonian(SourceSink& solver, In<int> rowStart, In<int> columns, In<Complex> h) {
+  PaddedRows<Value, 2> pairs(rowStart, columns, h);
+  PaddedRows<Value, 4> fours(rowStart, columns, h);
+  if (fours.cost() < pairs.cost())
+    solver.h = std::move(fours);
+  else
+    solver.h = std::move(pairs);
 }
 
 }  // namespace
@@ -136,19 +157,11 @@ GW_KERNEL(std::unique_ptr<SourceSink>, sinkCreate, In<int> rowStart, In<int> col
   solver->nearSize = nearSize;
   solver->changedRows.assign(rows.begin(), rows.end());
   solver->changedCols.assign(cols.begin(), cols.end());
-  solver->diagonal.resize(size);
   solver->source.resize(nearSize);
-  for (int row = 0; row < size; ++row) {
-    for (int at = rowStart[row]; at < rowStart[row + 1]; ++at) {
-      if (columns[at] == row)
-        solver->diagonal[row] = h[at];
-      else if (h[at] != 0.0)
-        solver->columns.push_back(columns[at]), solver->values.push_back(h[at]);
-    }
-    solver->rowStart.push_back(int(solver->columns.size()));
-  }
-  if (isReal(solver->values))
-    for (Complex value : solver->values) solver->realValues.push_back(value.real());
+  bool real = true;
+  for (int row = 0; row < size; ++row)
+    for (int at = rowStart[row]; at < rowStart[row + 1]; ++at) real = real && (columns[at] == row || h[at].imag() == 0);
+  (real ? setHamiltonian<double> : setHamiltonian<Complex>)(*solver, rowStart, columns, h);
   if (!overlap.empty()) solver->overlap.emplace(rowStart, columns).factor(overlap);
   return solver;
 }
@@ -173,6 +186,14 @@ GW_KERNEL(void, sinkLoad, SourceSink& solver, In<double> energies, In<Complex> s
   for (auto& rate : solver.rates) rate = {std::exchange(next, next + stride), start.size()};
   std::copy(start.begin(), start.end(), solver.y.begin());
   solver.states = count, solver.packs = packsFor(count);
+  solver.active = {0, solver.size};
+}
+
+// Steps only these ascending runs of rows, each a first row and an end. The others must not have been stepped yet.
+GW_KERNEL(void, sinkConfine, SourceSink& solver, In<int> runs) {
+  require(runs.size() % 2 == 0 && std::is_sorted(runs.begin(), runs.end()), "the runs do not ascend");
+  requireIndices(runs, solver.size + 1, "the run list");
+  solver.active.assign(runs.begin(), runs.end());
 }
 
 // `weights` combine the rates up to this stage: into the next input, or after the last stage into the error.
@@ -188,7 +209,12 @@ GW_KERNEL(double, sinkStage, SourceSink& solver, int stage, In<double> weights, 
 
 // The input of the second stage, from the rate that is already known.
 GW_KERNEL(void, sinkBegin, SourceSink& solver, double weight) {
-  addRate(solver.y.size(), solver.y.data(), weight, solver.rates[0].data(), solver.input.data());
+  for (size_t pack = 0; pack < size_t(solver.packs); ++pack)
+    for (size_t run = 0; run < solver.active.size(); run += 2) {
+      const size_t first = pack * solver.size + solver.active[run];
+      addRate(solver.active[run + 1] - solver.active[run], solver.y.data() + first, weight,
+              solver.rates[0].data() + first, solver.input.data() + first);
+    }
 }
 
 // The input of the last stage is the new state, and its rate the first of the next step.

@@ -1,16 +1,25 @@
-// Dormand and Prince's adaptive 5(4) pair. The state stays with the equation, which may keep it inside a kernel.
+// Tsitouras's adaptive 5(4) pair, which on linear equations takes longer steps than Dormand and Prince's.
+// The state stays with the equation, which may keep it inside a kernel.
 import { GreenwaveError } from '../errors.js';
 
-const NODES = [0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1];
+const NODES = [0, 0.161, 0.327, 0.9, 0.9800255409045097, 1, 1];
 /** Row s combines the rates up to stage s into the input of the next. The last row gives the error. */
 const WEIGHTS = [
-  [1 / 5],
-  [3 / 40, 9 / 40],
-  [44 / 45, -56 / 15, 32 / 9],
-  [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729],
-  [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656],
-  [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
-  [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40],
+  [0.161],
+  [-0.008480655492356989, 0.335480655492357],
+  [2.8971530571054935, -6.359448489975075, 4.3622954328695815],
+  [5.325864828439257, -11.748883564062828, 7.4955393428898365, -0.09249506636175525],
+  [5.86145544294642, -12.92096931784711, 8.159367898576159, -0.071584973281401, -0.028269050394068383],
+  [0.09646076681806523, 0.01, 0.4798896504144996, 1.379008574103742, -3.290069515436081, 2.324710524099774],
+  [
+    -0.001780011052225777,
+    -0.0008164344596567469,
+    0.007880878010261995,
+    -0.1447110071732629,
+    0.5823571654525552,
+    -0.45808210592918697,
+    1 / 66,
+  ],
 ];
 
 export interface StagedEquation {
@@ -25,7 +34,7 @@ export interface StagedEquation {
   accept(): void;
 }
 
-export class DormandPrince {
+export class RungeKutta {
   readonly #equation: StagedEquation;
   readonly #tolerance: number;
   readonly #longest: number;

@@ -72,17 +72,32 @@ export function nearSystemOf({ system, drive, charges }: TransientProblem): Near
   };
 }
 
-/** 1 for the rows from which a signal can reach `watched` within the duration, with a wide margin, and 0 for the others. */
-export function causalRows({ h }: NearSystem, watched: ArrayLike<number>, duration: number): Uint8Array {
+/** In hops for each unit of time. */
+export function speedLimit({ h }: NearSystem): number {
   const speeds = new Float64Array(h.rows);
   forEachEntry(h, (row, col, re, im) => {
     if (row !== col) speeds[row] += Math.hypot(re, im);
   });
-  const reach = 2 * duration * speeds.reduce((most, speed) => Math.max(most, speed)) + 30;
-  const inside = new Uint8Array(h.rows);
-  const unseen = (rows: Iterable<number>): number[] => [...rows].filter((row) => !inside[row] && ++inside[row]);
-  for (let hops = 0, front = unseen(Array.from(watched)); hops < reach && front.length > 0; hops++) {
-    front = front.flatMap((row) => unseen(h.columns.subarray(h.rowStart[row], h.rowStart[row + 1])));
+  return speeds.reduce((most, speed) => Math.max(most, speed));
+}
+
+/** The least number of hops from `rows` to each row. */
+export function hopsFrom({ h }: NearSystem, rows: ArrayLike<number>): Float64Array {
+  const hops = new Float64Array(h.rows).fill(Number.POSITIVE_INFINITY);
+  const queue = Array.from(rows);
+  for (const row of queue) hops[row] = 0;
+  for (const row of queue) {
+    for (let at = h.rowStart[row]; at < h.rowStart[row + 1]; at++) {
+      if (Number.isFinite(hops[h.columns[at]])) continue;
+      hops[h.columns[at]] = hops[row] + 1;
+      queue.push(h.columns[at]);
+    }
   }
-  return inside;
+  return hops;
+}
+
+/** 1 for the rows from which a signal can reach `watched` within the duration, with a wide margin, and 0 for the others. */
+export function causalRows(near: NearSystem, watched: ArrayLike<number>, duration: number): Uint8Array {
+  const reach = 2 * duration * speedLimit(near) + 31;
+  return Uint8Array.from(hopsFrom(near, watched), (hops) => Number(hops < reach));
 }

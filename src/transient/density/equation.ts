@@ -7,7 +7,7 @@ import type { KernelObject } from '../../linalg/kernel-object.js';
 import { adjoint, diagonalOf, type Matrix, maxAbs, scale, zeros } from '../../linalg/matrix.js';
 import { type SparseMatrix, toDense } from '../../linalg/sparse.js';
 import { energyScale } from '../../model/cell.js';
-import { DormandPrince } from '../../numerics/runge-kutta.js';
+import { RungeKutta } from '../../numerics/runge-kutta.js';
 import type { TransientProblem } from '../problem.js';
 import { type Run, stepToleranceOf } from './scheme.js';
 
@@ -84,7 +84,7 @@ export class Equation {
       .filter((time) => time >= from && time <= last)
       .sort((a, b) => a - b);
     let inside = 0;
-    const stepper = new DormandPrince(
+    const stepper = new RungeKutta(
       {
         stage: (stage, time, weights) => this.#stage(stage, weights, time, inside),
         begin: (weight) => kernels().liouvilleBegin(this.#solver, weight),

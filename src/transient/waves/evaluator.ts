@@ -111,7 +111,9 @@ class WaveWorker implements Prepared<WavePoint, WaveValue> {
   #propagation(numerics: Numerics): Propagation {
     const key = JSON.stringify(numerics);
     const { problem, method } = this.#job;
-    const propagation = this.#propagations.get(key) ?? PROPAGATORS[method].prepare(problem, this.#drive, numerics);
+    const propagation =
+      this.#propagations.get(key) ??
+      PROPAGATORS[method].prepare(problem, this.#drive, numerics, this.#recorder.watched);
     this.#propagations.delete(key);
     for (const [old, dropped] of [...this.#propagations].slice(0, -1)) {
       dropped.dispose();

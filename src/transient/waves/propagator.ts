@@ -38,7 +38,7 @@ export interface Propagator<Numerics extends Record<string, number>> {
   finer(numerics: Numerics, problem: TransientProblem): Numerics;
   /** Settings for an error that is `excess` times smaller; undefined where the user has fixed them. */
   refined(numerics: Numerics, excess: number, problem: TransientProblem): Numerics | undefined;
-  prepare(problem: TransientProblem, drive: Drive, numerics: Numerics): Propagation;
+  prepare(problem: TransientProblem, drive: Drive, numerics: Numerics, watched: Int32Array): Propagation;
 }
 
 /** Σ weight |ψ|² on each row. */

@@ -12,10 +12,12 @@ import {
   zeros,
 } from '../../linalg/matrix.js';
 import { energyScale } from '../../model/cell.js';
-import { DormandPrince } from '../../numerics/runge-kutta.js';
+import { RungeKutta } from '../../numerics/runge-kutta.js';
 import type { Drive } from '../drive.js';
+import type { NearSystem } from '../near-system.js';
 import { stopsOf, type TransientProblem } from '../problem.js';
 import { type LeadEnd, topSpeed, truncate } from './absorber.js';
+import { cellsReached, delays, signalSpeed } from './light-cone.js';
 import { type Batch, occupations, type Propagation, type Propagator, type Report } from './propagator.js';
 
 export type SinkNumerics = {
@@ -26,28 +28,57 @@ export type SinkNumerics = {
 };
 
 const GROWTH = 1.5;
-/** Rows times states whose stages stay in the cache. */
-const BATCH_ENTRIES = 2400;
+/** Rows times states. A batch shares the work on the drive, and its stages should stay in the last cache. */
+const BATCH_ENTRIES = 24_000;
+/** How often the rows that are stepped grow. */
+const CONE_STEPS = 32;
 const READ = { state: 0, input: 1, rate: 2 };
 
 /** A plain lead is exact if no wave returns from its end in time. It is taken unless it is far the longer one. */
-function endsOf(problem: TransientProblem, { absorberCells, bufferCells, stepTolerance }: SinkNumerics): LeadEnd[] {
+function endsOf(
+  problem: TransientProblem,
+  { absorberCells, bufferCells, stepTolerance }: SinkNumerics,
+  detours: number[],
+): LeadEnd[] {
   const digits = -Math.log(stepTolerance);
   const fixed = problem.settings.absorberCells !== undefined || problem.settings.bufferCells !== undefined;
   const duration = stopsOf(problem).at(-1) ?? 0;
-  return problem.system.leads.map(({ cell }) => {
+  return problem.system.leads.map(({ cell }, lead) => {
     const speed = topSpeed(cell);
     // The front of a wave is an Airy function. An overlap lets it run ahead.
-    const plain = Math.ceil((speed * duration + 0.7 * Math.cbrt(speed * duration * digits ** 2)) / 2) + 2;
+    const path = speed * Math.max(0, duration - detours[lead]);
+    const plain = Math.ceil((path + 0.7 * Math.cbrt(speed * duration * digits ** 2)) / 2) + 2;
     if (!fixed && !cell.overlap && plain <= 2 * (absorberCells + bufferCells))
       return { buffer: plain, absorber: 0, area: 0 };
     return { buffer: bufferCells, absorber: absorberCells, area: (speed * digits) / 2 };
   });
 }
 
-function prepare(problem: TransientProblem, drive: Drive, numerics: SinkNumerics): Propagation {
+/** The runs of rows that the deviation can have reached by a time. */
+function rowsReached(near: NearSystem, ends: LeadEnd[], starts: number[], time: number, digits: number): Int32Array {
+  const runs = [0, near.h.rows];
+  let first = near.h.rows;
+  for (const [lead, { cell }] of near.system.leads.entries()) {
+    const cells = ends[lead].buffer + ends[lead].absorber;
+    runs.push(
+      first,
+      first + cell.h0.rows * Math.min(cells, cellsReached(signalSpeed(cell), time, starts[lead], digits)),
+    );
+    first += cell.h0.rows * cells;
+  }
+  return Int32Array.from(runs);
+}
+
+function prepare(problem: TransientProblem, drive: Drive, numerics: SinkNumerics, watched: Int32Array): Propagation {
   const { near } = drive;
-  const { h, s, origins } = truncate(near, endsOf(problem, numerics));
+  // An overlap has no speed limit, and a driven hopping can raise it.
+  const limited = near.orthonormal && problem.drive.every(({ kind }) => kind !== 'hopping');
+  const delaysOf = (rows: ArrayLike<number>): number[] =>
+    limited ? delays(near, rows) : near.system.leads.map(() => 0);
+  const starts = delaysOf(problem.packet ? range(near.h.rows) : drive.rows);
+  const detours = delaysOf([...watched, ...drive.interacting]).map((delay, lead) => delay + starts[lead]);
+  const ends = endsOf(problem, numerics, detours);
+  const { h, s, origins } = truncate(near, ends);
   const none = new Float64Array(0);
   const solver = kernels().sinkCreate(
     h.rowStart,
@@ -67,6 +98,10 @@ function prepare(problem: TransientProblem, drive: Drive, numerics: SinkNumerics
   const longest = 2 / Math.max(...problem.system.leads.map(({ cell }) => energyScale(cell)));
   const interacting = Int32Array.from(drive.interacting);
   const gauge = near.orthonormal ? none : new Float64Array(2 * h.rows);
+
+  const cone = range(near.orthonormal ? CONE_STEPS : 0, 1)
+    .map((i) => (last * i) / CONE_STEPS)
+    .map((until) => ({ until, runs: rowsReached(near, ends, starts, until, -Math.log(numerics.stepTolerance)) }));
 
   function setGauge(): void {
     const turns = range(near.h.rows - near.deviceSize, near.deviceSize).map(
@@ -105,9 +140,12 @@ function prepare(problem: TransientProblem, drive: Drive, numerics: SinkNumerics
     }
     const initial = occupations(pickRows(start, interacting), batch.weights);
     let inside = 0;
-    const stepper = new DormandPrince(
+    let passed = 0;
+    const stepper = new RungeKutta(
       {
         stage(stage, time, weights) {
+          while (passed < cone.length && (passed === 0 || time > cone[passed - 1].until))
+            kernels().sinkConfine(solver, cone[passed++].runs);
           drive.sample(time, inside);
           if (interacting.length === 0) drive.update();
           else
@@ -150,14 +188,14 @@ function finer({ absorberCells, bufferCells, stepTolerance }: SinkNumerics): Sin
 
 export const sourceSink: Propagator<SinkNumerics> = {
   defaultTolerance: 1e-6,
-  witnesses: [1, 5, 9, 13],
+  witnesses: [2, 7, 12],
   settings: ['absorberCells', 'bufferCells'],
   start({ tolerance, settings }) {
     const digits = Math.max(3, -Math.log10(tolerance));
     return {
       absorberCells: settings.absorberCells ?? Math.ceil(10 * digits),
       bufferCells: settings.bufferCells ?? Math.ceil(5 * digits),
-      stepTolerance: tolerance / 16,
+      stepTolerance: tolerance / 20,
     };
   },
   finer,
