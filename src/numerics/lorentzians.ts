@@ -9,6 +9,7 @@ import {
   adjoint,
   frobenius,
   type Matrix,
+  pickColumns,
   range,
   scale,
   scaleColumns,
@@ -16,6 +17,7 @@ import {
   zeros,
 } from '../linalg/matrix.js';
 import { type RealMatrix, realProduct, realSolve, realZeros } from '../linalg/real.js';
+import { addScaled, innerProduct } from './vectors.js';
 
 export interface Pole {
   centre: number;
@@ -36,6 +38,8 @@ export interface Sample {
 
 /** Penalises large weights of opposite signs, and so keeps two poles from merging. */
 const RIDGE = 1e-7;
+/** Rounds of cutting planes, the most that one round adds, and the sweeps that balance them. */
+const CUTS = { rounds: 8, most: 100, sweeps: 1000 };
 
 export function lorentzianSum(terms: readonly Lorentzian[], [x, y]: Complex, size: number): Matrix {
   const sum = zeros(size);
@@ -175,14 +179,95 @@ function weightOf({ rows, values }: RealMatrix, row: number, size: number): Matr
   return weight;
 }
 
-/** Where the sum is negative, adds what it lacks to the weight that harms the fit least. No point loses by that. */
+const heightsAt = (poles: readonly Pole[], x: number): number[] =>
+  poles.map(({ centre, width }) => 2 / (1 + ((x - centre) / width) ** 2));
+
+/** `count` energies on each side of each pole, out to 1500 widths. */
+const energiesAround = (poles: readonly Pole[], count: number): number[] =>
+  poles.flatMap(({ centre, width }) =>
+    range(2 * count + 1, -count).map((i) => centre + width * Math.sinh((8 * i) / count)),
+  );
+
+/** The sum must not be negative along one vector at one energy. */
+interface Cut {
+  heights: Float64Array;
+  /** The change of the weights that raises the sum there at the least cost in misfit. */
+  response: Float64Array;
+  projector: Matrix;
+  /** The sum there, and how much of the response is applied. */
+  value: number;
+  force: number;
+}
+
+/** Hildreth's ascent on the forces, which stay positive. */
+function balance(cuts: Cut[]): void {
+  const couplings = cuts.map((a) =>
+    Float64Array.from(
+      cuts,
+      (b) => innerProduct(a.heights, b.response) * innerProduct(a.projector.data, b.projector.data),
+    ),
+  );
+  const values = Float64Array.from(cuts, ({ value }) => value);
+  for (let sweep = 0; sweep < CUTS.sweeps; sweep++) {
+    for (let i = 0; i < cuts.length; i++) {
+      const push = Math.max(-cuts[i].force, -values[i] / couplings[i][i]);
+      cuts[i].force += push;
+      if (push !== 0) addScaled(values, push, couplings[i]);
+    }
+  }
+  for (const [i, cut] of cuts.entries()) cut.value = values[i];
+}
+
+/** Moves the weights towards the best fit that is nowhere negative, by cutting planes at the deepest dips. */
+function constrain(terms: Lorentzian[], gram: RealMatrix): void {
+  const [count, size] = [terms.length, terms[0].weight.rows];
+  const energies = energiesAround(terms, 24).sort((a, b) => a - b);
+  const heights = {
+    rows: count,
+    cols: energies.length,
+    values: Float64Array.from(energies.flatMap((x) => heightsAt(terms, x))),
+  };
+  const responses = realSolve(gram, heights);
+  const columnOf = ({ values }: RealMatrix, j: number): Float64Array => values.subarray(j * count, (j + 1) * count);
+  const stiffness = energies.map((_, j) => innerProduct(columnOf(heights, j), columnOf(responses, j)) ** -0.5);
+  let cuts: Cut[] = [];
+  for (let round = 0; round < CUTS.rounds; round++) {
+    const spectra = energies.map((x) => hermitianEigen(spectralPart(lorentzianSum(terms, [x, 0], size))));
+    const depth = (j: number, n: number): number => (spectra[j] ? -spectra[j].values[n] * stiffness[j] : 0);
+    const dips = range(size)
+      .flatMap((n) =>
+        energies.flatMap((_, j) =>
+          depth(j, n) > Math.max(0, depth(j - 1, n)) && depth(j, n) >= depth(j + 1, n) ? { j, n } : [],
+        ),
+      )
+      .sort((a, b) => depth(b.j, b.n) - depth(a.j, a.n));
+    if (dips.length === 0) return;
+    cuts = cuts.filter(({ force }) => force > 0);
+    for (const { j, n } of dips.slice(0, CUTS.most)) {
+      const vector = pickColumns(spectra[j].vectors, [n]);
+      cuts.push({
+        heights: columnOf(heights, j),
+        response: columnOf(responses, j),
+        projector: timesAdjoint(vector, vector),
+        value: spectra[j].values[n],
+        force: 0,
+      });
+    }
+    const before = cuts.map(({ force }) => force);
+    balance(cuts);
+    for (const [i, { response, projector, force }] of cuts.entries())
+      for (const [l, { weight }] of terms.entries()) accumulate(weight, projector, (force - before[i]) * response[l]);
+  }
+}
+
+/** Where the sum is still negative, adds what it lacks to the weight that harms the fit least. No point loses by that. */
 function repair(terms: Lorentzian[], norms: number[]): void {
   const size = terms[0].weight.rows;
-  const energies = terms.flatMap(({ centre, width }) => range(97, -48).map((i) => centre + width * Math.sinh(i / 6)));
+  const energies = energiesAround(terms, 48);
   const lackAt = (x: number): Matrix => positivePart(scale(spectralPart(lorentzianSum(terms, [x, 0], size)), -1));
   const lacking = energies.map((x) => ({ x, lack: frobenius(lackAt(x)) })).filter(({ lack }) => lack > 0);
   for (const { x } of lacking.sort((a, b) => b.lack - a.lack)) {
-    const heights = terms.map(({ centre, width }) => 2 / (1 + ((x - centre) / width) ** 2));
+    const heights = heightsAt(terms, x);
     const gains = heights.map((height, l) => height / norms[l]);
     const best = gains.indexOf(Math.max(...gains));
     // The excess covers the energies between those that are tried.
@@ -190,11 +275,12 @@ function repair(terms: Lorentzian[], norms: number[]): void {
   }
 }
 
-/** Adds poles where the residual is largest, and moves them all. Single weights may be negative. */
+/** Adds poles where the residual is largest within `centres`, and moves them all. Single weights may be negative. */
 export function fitFreely(
   samples: readonly Sample[],
   count: number,
   widths: [least: number, most: number],
+  centres: [least: number, most: number],
 ): Lorentzian[] {
   const targets = targetsOf(samples);
   let trial: Trial | undefined;
@@ -202,6 +288,7 @@ export function fitFreely(
     const { values, rows } = trial?.residual ?? targets;
     const errors = new Float64Array(samples.length);
     for (let i = 0; i < values.length; i++) errors[(i % rows) >> 1] += values[i] ** 2;
+    for (const [j, { z }] of samples.entries()) if (z[0] < centres[0] || z[0] > centres[1]) errors[j] = -1;
     const centre = samples[errors.indexOf(errors.reduce((a, b) => Math.max(a, b)))].z[0];
     const poles = trial?.poles ?? [];
     const tried = range(4).map((i) =>
@@ -215,6 +302,7 @@ export function fitFreely(
   }
   const { poles, weights, gram } = trial as Trial;
   const terms = poles.map((pole, l) => ({ ...pole, weight: weightOf(weights, l, samples[0].value.rows) }));
+  constrain(terms, gram);
   repair(
     terms,
     range(count).map((l) => Math.sqrt(gram.values[l * (count + 1)])),

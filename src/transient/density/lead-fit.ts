@@ -110,7 +110,7 @@ export function fitBands(cell: Cell, count: number, level: number): LeadFit {
   });
   const { constant, slope } = asymptote(cell, sigma);
   const { basis, rest } = remainder([...inner, ...outer], constant, slope, 1e-5);
-  const terms = basis.cols > 0 ? fitFreely(rest, count, [step / 4, span]) : [];
+  const terms = basis.cols > 0 ? fitFreely(rest, count, [step / 4, span], [low - 0.05 * span, high + 0.05 * span]) : [];
   return judged({ constant, slope, basis, terms }, inner);
 }
 
