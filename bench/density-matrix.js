@@ -6,6 +6,7 @@ import { withEquation } from '#dist/transient/density/equation.js';
 import { fitBands } from '#dist/transient/density/lead-fit.js';
 import { modesOf } from '#dist/transient/density/lead-modes.js';
 import { modeEquations } from '#dist/transient/density/mode-equations.js';
+import { startModes } from '#dist/transient/density/mode-start.js';
 import { reducedModel } from '#dist/transient/density/reduced-order.js';
 import { METHOD_NAMES } from '#dist/transient/methods.js';
 import { problemOf } from '../test/support/density.js';
@@ -18,11 +19,10 @@ const cpuSeconds = (since) => Object.values(process.cpuUsage(since)).reduce((a, 
 const slope = (first, last, x, y) => (Math.log(y(last) / y(first)) / Math.log(x(last) / x(first))).toFixed(2);
 
 const TERMS = {
-  'auxiliary-modes': (problem) =>
-    modeEquations(problem, {
-      leads: problem.system.leads.map(({ cell }) => modesOf(fitBands(cell, 18, -0.2))),
-      fermiPoles: 10,
-    }),
+  'auxiliary-modes'(problem) {
+    const leads = problem.system.leads.map(({ cell }) => modesOf(fitBands(cell, 18, -0.2)));
+    return startModes(problem, [modeEquations(problem, { leads, fermiPoles: 10 })]).terms[0];
+  },
   'driven-liouville': (problem) => drivenModel(problem, 0).terms,
   'reduced-order': (problem) => reducedModel(problem, 0).terms,
 };
@@ -43,11 +43,13 @@ const PARTS = {
   steps() {
     const cases = {
       'auxiliary-modes': {},
-      'driven-liouville': { leadCells: 25 },
-      'reduced-order': { contactCells: 24 },
+      'driven-liouville': { leadCells: 40 },
+      'reduced-order': { contactCells: 48 },
     };
     for (const [method, settings] of Object.entries(cases)) {
-      const [, ...runs] = [800, 400, 800, 1600].map((until) => march(method, settings, until));
+      // The faster of two, since the first runs also pay for the compiler.
+      const [first, second] = [0, 1].map(() => [400, 800, 1600].map((until) => march(method, settings, until)));
+      const runs = first.map((run, i) => (run.seconds < second[i].seconds ? run : second[i]));
       const each = runs.map(({ seconds, steps }) => `${Math.round(steps)} steps in ${seconds.toFixed(2)} s`);
       console.log(
         `${method.padEnd(18)} ${each.join(', ')}: exponent ${slope(
@@ -60,11 +62,17 @@ const PARTS = {
     }
   },
   size() {
-    const runs = [200, 280, 400].map((leadCells) => march('driven-liouville', { leadCells, bufferCells: 0 }, 3));
+    // The smallest fits the processor's last cache, and so is faster than its share. The exponent is that of the others.
+    const [small, ...runs] = [200, 400, 600, 1000].map((leadCells) =>
+      march('driven-liouville', { leadCells, bufferCells: 0 }, 3),
+    );
     const perStep = ({ seconds, steps }) => seconds / steps;
-    const each = runs.map((run) => `N = ${run.size} takes ${(1e3 * perStep(run)).toFixed(0)} ms a step`);
+    for (const run of [small, ...runs]) {
+      const each = `${(1e3 * perStep(run)).toFixed(1)} ms a step, ${((1e9 * perStep(run)) / run.size ** 2).toFixed(0)} ns N²`;
+      console.log(`driven-liouville   N = ${run.size}: ${each}`);
+    }
     console.log(
-      `driven-liouville   ${each.join(', ')}: exponent ${slope(runs[0], runs[2], (run) => run.size, perStep)}`,
+      `driven-liouville   exponent from N = ${runs[0].size}: ${slope(runs[0], runs[2], (run) => run.size, perStep)}`,
     );
   },
   async compare() {

@@ -1,7 +1,8 @@
 // The stages of an explicit Runge-Kutta method for a Hermitian matrix Q and the rows F that lie below it:
-//   Q' = A + A^H,   A = i Q K^H + i R dH^H + i F^H B^H + source,
+//   Q' = A + A^H - damping (Q - target),   A = i Q K^H + i R dH^H + i F^H B^H + source,
 //   F' = i F K^H - i diag(poles) F + source.
 // K and dH share one sparse pattern, so a stage costs a few passes over Q. B has entries on the contact rows only.
+// The target is a leading block, and the damping acts on that alone.
 #include <algorithm>
 #include <array>
 
@@ -12,15 +13,19 @@ namespace gw {
 
 struct Liouville : Object {
   static constexpr int stages = 7;
-  int size = 0, height = 0;
+  int size = 0, height = 0, damped = 0;
+  double damping = 0;
   std::vector<int> rowStart, columns, contacts;
-  std::vector<Complex> state, input, half, source, reference, feed, fed;
+  std::vector<Complex> state, input, half, source, reference, feed, fed, target, error;
+  // Memory traffic bounds a stage, so a column of a rate holds only the upper triangle of Q', and then F'.
   std::array<std::vector<Complex>, stages> rates;
+  size_t rateColumn(size_t j) const { return j * (j + 1) / 2 + j * (height - size); }
 };
 
 namespace {
 
-constexpr int tile = 16;
+// Wide, since each run along a row lies in another page of memory.
+constexpr size_t tile = 64;
 
 // i times the conjugate.
 Complex turned(Complex z) { return {z.imag(), z.real()}; }
@@ -50,37 +55,66 @@ GW_SIMD void computeHalf(Liouville& e, const Complex* y, In<Complex> k, In<Compl
   }
 }
 
-GW_SIMD void addAdjoint(const Liouville& e, Complex* rate) {
-  const size_t n = e.size, height = e.height;
+// The columns from `left` up to `right`.
+void storeRate(const Liouville& e, const Complex* y, size_t left, size_t right, Complex* rate) {
+  const size_t n = e.size, height = e.height, damped = e.damped;
   const Complex* half = e.half.data();
-  for (size_t left = 0; left < n; left += tile)
-    for (size_t top = 0; top < n; top += tile)
-      for (size_t j = left; j < std::min(n, left + tile); ++j)
-        for (size_t i = top; i < std::min(n, top + tile); ++i)
-          rate[i + j * height] = half[i + j * height] + std::conj(half[j + i * height]);
-  for (size_t j = 0; j < n; ++j) std::copy_n(half + n + j * height, height - n, rate + n + j * height);
+  for (size_t top = 0; top < right; top += tile)
+    for (size_t j = left; j < right; ++j) {
+      Complex* column = rate + e.rateColumn(j);
+      for (size_t i = top; i < std::min(j + 1, top + tile); ++i)
+        column[i] = half[i + j * height] + std::conj(half[j + i * height]);
+    }
+  for (size_t j = left; j < right; ++j) {
+    Complex* column = rate + e.rateColumn(j);
+    std::copy_n(half + n + j * height, height - n, column + j + 1);
+    for (size_t i = 0; i <= j && j < damped; ++i)
+      column[i] -= e.damping * (y[i + j * height] - e.target[i + j * damped]);
+  }
 }
 
-// Makes state + Σ weights k the input, or returns the largest entry of Σ weights k.
-GW_SIMD double combine(Liouville& e, In<double> weights, bool error) {
-  constexpr size_t chunk = 256;
-  Complex scratch[chunk];
+// sum += Σ weights k, on `count` entries from `at`.
+void addRates(const Liouville& e, In<double> weights, size_t at, size_t count, Complex* sum) {
+  for (size_t stage = 0; stage < weights.size(); ++stage)
+    if (weights[stage] != 0)
+      axpy(int(2 * count), weights[stage], reinterpret_cast<const double*>(e.rates[stage].data() + at),
+           reinterpret_cast<double*>(sum));
+}
+
+// Makes state + Σ weights k the input, in the columns from `left` up to `right` and the rows that mirror them.
+void storeInput(Liouville& e, In<double> weights, size_t left, size_t right) {
+  const size_t n = e.size, height = e.height;
+  Complex* input = e.input.data();
+  for (size_t j = left; j < right; ++j) {
+    std::copy_n(e.state.data() + j * height, j + 1, input + j * height);
+    addRates(e, weights, e.rateColumn(j), j + 1, input + j * height);
+    std::copy_n(e.state.data() + n + j * height, height - n, input + n + j * height);
+    addRates(e, weights, e.rateColumn(j) + j + 1, height - n, input + n + j * height);
+  }
+  for (size_t i = 0; i < right; ++i)
+    for (size_t j = std::max(left, i + 1); j < right; ++j) input[j + i * height] = std::conj(input[i + j * height]);
+}
+
+GW_SIMD void begin(Liouville& e, double weight) {
+  for (size_t left = 0; left < size_t(e.size); left += tile)
+    storeInput(e, {&weight, 1}, left, std::min<size_t>(e.size, left + tile));
+}
+
+// Uses each rate while it is in the cache. After the last stage it returns the largest entry of Σ weights k.
+GW_SIMD double finish(Liouville& e, int stage, const Complex* y, In<double> weights) {
   double worst = 0;
-  for (size_t at = 0; at < e.state.size(); at += chunk) {
-    const size_t count = std::min(chunk, e.state.size() - at);
-    Complex* sum = error ? scratch : &e.input[at];
-    if (error)
-      std::fill_n(sum, count, 0.0);
-    else
-      std::copy_n(&e.state[at], count, sum);
-    for (size_t j = 0; j < weights.size(); ++j)
-      if (weights[j] != 0)
-        axpy(int(2 * count), weights[j], reinterpret_cast<const double*>(&e.rates[j][at]),
-             reinterpret_cast<double*>(sum));
-    if (!error) continue;
-    const double largest = largestPart(sum, count);
-    if (!std::isfinite(largest)) return INFINITY;
-    worst = std::max(worst, largest);
+  for (size_t left = 0; left < size_t(e.size); left += tile) {
+    const size_t right = std::min<size_t>(e.size, left + tile);
+    storeRate(e, y, left, right, e.rates[stage].data());
+    if (stage > 0 && stage < Liouville::stages - 1) storeInput(e, weights, left, right);
+    for (size_t j = left; j < right && stage == Liouville::stages - 1; ++j) {
+      const size_t count = e.rateColumn(j + 1) - e.rateColumn(j);
+      std::fill_n(e.error.data(), count, 0.0);
+      addRates(e, weights, e.rateColumn(j), count, e.error.data());
+      const double largest = largestPart(e.error.data(), count);
+      if (!std::isfinite(largest)) return INFINITY;
+      worst = std::max(worst, largest);
+    }
   }
   return worst;
 }
@@ -107,7 +141,8 @@ GW_KERNEL(std::unique_ptr<Liouville>, liouvilleCreate, In<int> rowStart, In<int>
   e->fed.resize(contacts.size());
   e->input = e->state;
   e->half.resize(state.size());
-  for (auto& rate : e->rates) rate.resize(state.size());
+  for (auto& rate : e->rates) rate.resize(e->rateColumn(size));
+  e->error.resize(height);
   return e;
 }
 
@@ -130,12 +165,20 @@ GW_KERNEL(double, liouvilleStage, Liouville& e, int stage, In<double> weights, I
   requireMatrix(k, int(e.columns.size()), 1, "K");
   requireMatrix(poles, e.height - e.size, 1, "the pole list");
   if (!dh.empty()) requireMatrix(dh, int(k.size()), 1, "dH"), require(!e.reference.empty(), "R is not set");
-  computeHalf(e, (stage == 0 ? e.state : e.input).data(), k, dh, poles);
-  addAdjoint(e, e.rates[stage].data());
-  return stage == 0 ? 0 : combine(e, weights, stage == Liouville::stages - 1);
+  const Complex* y = (stage == 0 ? e.state : e.input).data();
+  computeHalf(e, y, k, dh, poles);
+  return finish(e, stage, y, weights);
 }
 
-GW_KERNEL(void, liouvilleBegin, Liouville& e, double weight) { combine(e, {&weight, 1}, false); }
+GW_KERNEL(void, liouvilleDamping, Liouville& e, double rate, int size, In<Complex> target) {
+  require(size <= e.size, "the target is larger than the state");
+  requireMatrix(target, size, size, "the target");
+  e.damping = rate;
+  e.damped = size;
+  e.target.assign(target.begin(), target.end());
+}
+
+GW_KERNEL(void, liouvilleBegin, Liouville& e, double weight) { begin(e, weight); }
 
 GW_KERNEL(void, liouvilleAccept, Liouville& e) {
   std::swap(e.state, e.input);

@@ -29,16 +29,20 @@ export const matrixSystem = fields({
     .min(1),
 });
 
+/** The same fields, with each path replaced by the matrix in that file. */
+export function withMatrixFiles(part: object, prefix: string, context: JobContext): object {
+  return Object.fromEntries(
+    Object.entries(part).map(([name, value]) => [
+      name,
+      typeof value === 'string'
+        ? at(prefix + name, () => parseMatrixMarket(openCursor(context.resolve(value))))
+        : value,
+    ]),
+  );
+}
+
 export function loadMatrixSystem({ device, leads }: z.infer<typeof matrixSystem>, context: JobContext): OpenSystem {
-  const withFiles = (part: object, place: string): unknown =>
-    Object.fromEntries(
-      Object.entries(part).map(([name, value]) => [
-        name,
-        typeof value === 'string'
-          ? at(`${place}.${name}`, () => parseMatrixMarket(openCursor(context.resolve(value))))
-          : value,
-      ]),
-    );
+  const withFiles = (part: object, place: string): unknown => withMatrixFiles(part, `${place}.`, context);
   return toOpenSystem({
     device: withFiles(device, 'system.device'),
     leads: leads.map((lead, index) => withFiles(lead, `system.leads[${index}]`)),

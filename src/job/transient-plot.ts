@@ -5,16 +5,23 @@ import { isGreen } from '../transient/problem.js';
 import type { TransientRequest } from '../transient/problem-input.js';
 import type { TransientResult } from '../transient/results.js';
 
+const KIND_LABELS: Record<string, string> = { leadCurrent: 'current', mutualInformation: 'mutual information' };
+
 /** The leads' fit, if it was asked for. Else a map of the first density over position and time; without one, every observable against time. */
 export function transientPlot({ problem, family }: TransientRequest, unsorted: TransientResult[]): PlotDescription {
   const fit = unsorted[0]?.fit;
   if (fit) {
     const unit = family.energyUnit;
-    const curves = fit.flatMap(({ energies, exact, fitted }, lead): Curve[] => [
-      { name: `lead ${lead}`, x: energies, y: exact },
-      { name: `fit of lead ${lead}`, x: energies, y: fitted },
-    ]);
-    return { kind: 'curves', x: { label: 'energy', unit }, y: { label: 'tr Γ', unit }, curves };
+    const through = problem.settings.showFit === 'transmission';
+    const curves = fit.flatMap((own, lead): Curve[] => {
+      const { exact, fitted } = through ? own.transmission : own;
+      return [
+        { name: `lead ${lead}`, x: own.energies, y: exact },
+        { name: `fit of lead ${lead}`, x: own.energies, y: fitted },
+      ];
+    });
+    const y = through ? { label: 'transmission into the other leads' } : { label: 'tr Γ', unit };
+    return { kind: 'curves', x: { label: 'energy', unit }, y, curves };
   }
   const rows = unsorted.toSorted((a, b) => a.time - b.time);
   const times = rows.map((row) => row.time);
@@ -55,7 +62,7 @@ export function transientPlot({ problem, family }: TransientRequest, unsorted: T
       : [{ name: probe.name, x: times, y: rows.map((row) => row[probe.name] as number) }],
   );
   const kinds = new Set(
-    problem.probes.map((probe) => (isGreen(probe) ? 'G' : probe.kind === 'occupation' ? 'occupation' : 'current')),
+    problem.probes.map((probe) => (isGreen(probe) ? 'G' : (KIND_LABELS[probe.kind] ?? probe.kind))),
   );
   const unit = kinds.has('current')
     ? `${kinds.size > 1 ? 'currents in ' : ''}${family.energyUnit ? '1 / fs' : 'unit of energy / ħ'}`

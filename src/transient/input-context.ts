@@ -55,7 +55,7 @@ export function indexOf(value: unknown, count: number, what: string, place: stri
   });
 }
 
-export function orbitalsOf(value: unknown, { system }: InputContext, place: string): number[] {
+export function orbitalsOf(value: unknown, { system }: Pick<InputContext, 'system'>, place: string): number[] {
   if (value === 'all') return range(system.h.rows);
   const orbitals = listOf(value, place).map((orbital, i) =>
     indexOf(orbital, system.h.rows, 'orbital', `${place}[${i}]`),
@@ -65,14 +65,14 @@ export function orbitalsOf(value: unknown, { system }: InputContext, place: stri
     : refuse(place, 'an orbital is listed twice', 'List each once');
 }
 
-export function pairOf(value: unknown, { system }: InputContext, place: string): Bond {
+export function pairOf(value: unknown, { system }: Pick<InputContext, 'system'>, place: string): Bond {
   if (!Array.isArray(value) || value.length !== 2)
     refuse(place, `expected two orbitals, not ${describeValue(value)}`, 'Write [from, to]');
   const [from, to] = value.map((orbital, i) => indexOf(orbital, system.h.rows, 'orbital', `${place}[${i}]`));
   return [from, to];
 }
 
-export function bondsOf(value: unknown, context: InputContext, place: string): Bond[] {
+export function bondsOf(value: unknown, context: Pick<InputContext, 'system'>, place: string): Bond[] {
   const seen = new Set<string>();
   return listOf(value, place).map((entry, i) => {
     const [from, to] = pairOf(entry, context, `${place}[${i}]`);

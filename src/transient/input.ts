@@ -2,6 +2,7 @@
 import type { Complex } from '../linalg/complex.js';
 import type { Family } from '../model/families.js';
 import type { Variant } from '../model/family.js';
+import type { KSampling } from '../model/kpoints.js';
 import type { SystemInput } from '../model/system.js';
 import type { Axis } from '../scan/points.js';
 import { DENSITY_FIELDS, type DensityInput, type DensitySettings } from './density/settings.js';
@@ -29,6 +30,10 @@ export type ObservableInput =
   | { occupation: Orbitals }
   /** The occupation of each orbital. */
   | { density: Orbitals }
+  /** Of the state on those orbitals, in units of Boltzmann's constant. */
+  | { entropy: Orbitals }
+  /** S(A) + S(B) - S(A and B), for two lists without a common orbital. */
+  | { mutualInformation: readonly [readonly number[], readonly number[]] }
   /** G_ij(t, since), for the orbitals [i, j]. */
   | { lesser: Bond; since?: number }
   | { greater: Bond; since?: number }
@@ -42,6 +47,8 @@ export type PacketInput =
 
 export interface TransientInput extends Omit<Settings, keyof DensitySettings>, DensityInput, Variant {
   system: SystemInput | Family;
+  /** In place of `k`: the result is the mean over these. */
+  kpoints?: KSampling;
   /** Default: `source-sink`. */
   method?: MethodName;
   chemicalPotential?: number;
@@ -80,7 +87,7 @@ export const TRANSIENT_FIELDS = [
     'observe',
     'tolerance',
   ] as const),
-  ...(['k', 'spin', 'parameters', 'seed'] as const),
+  ...(['k', 'kpoints', 'spin', 'parameters', 'seed'] as const),
   ...SETTING_FIELDS,
   ...DENSITY_FIELDS,
 ] satisfies (keyof TransientInput)[];

@@ -29,7 +29,8 @@ import {
   refuse,
 } from './input-context.js';
 import { METHOD_NAMES, METHODS, type MethodName } from './methods.js';
-import { type Probe, type Settings, stopsOf, type Term, type TransientProblem, widthOf } from './problem.js';
+import { isEntropy, type Probe, type Settings, stopsOf, type Term, type TransientProblem, widthOf } from './problem.js';
+import { zoneRequest } from './zone.js';
 
 export interface TransientRequest {
   problem: TransientProblem;
@@ -55,7 +56,7 @@ function systemOf(family: Family, { k, spin, parameters, seed }: TransientInput)
   if (family.spins === 2 && spin === undefined)
     refuse('spin', 'each spin has a Hamiltonian of its own', 'Choose 0 or 1');
   if (family.transverse && k === undefined)
-    refuse('k', 'the system repeats sideways', 'Choose one transverse k, such as [0, 0, 0]');
+    refuse('k', 'the system repeats sideways', 'Choose one transverse k, such as [0, 0, 0], or give kpoints');
   if (new Set(family.chemicalPotentials).size > 1)
     unsupported(
       'system',
@@ -145,6 +146,8 @@ const OBSERVABLES = {
   leadCurrent: ['leadCurrent'],
   occupation: ['occupation'],
   density: ['density'],
+  entropy: ['entropy'],
+  mutualInformation: ['mutualInformation'],
   lesser: ['lesser', 'since'],
   greater: ['greater', 'since'],
   retarded: ['retarded', 'since'],
@@ -160,6 +163,12 @@ function probesOf(observe: TransientInput['observe'], context: InputContext): Pr
     if (kind === 'current') return { name, kind, bonds: bondsOf(value, context, place) };
     if (kind === 'leadCurrent') return { name, kind, lead: indexOf(value, context.system.leads.length, 'lead', place) };
     if (kind === 'occupation' || kind === 'density') return { name, kind, orbitals: orbitalsOf(value, context, place) };
+    if (kind === 'entropy') return { name, kind, orbitals: orbitalsOf(value, context, place), split: 0 };
+    if (kind === 'mutualInformation') {
+      const parts = listOf(value, place).map((part, i) => orbitalsOf(part, context, `${place}[${i}]`));
+      if (parts.length !== 2) refuse(place, 'expected two lists of orbitals', 'Write, for example, [[0], [1, 2]]');
+      return { name, kind, orbitals: orbitalsOf(parts.flat(), context, place), split: parts[0].length };
+    }
     return {
       name,
       kind,
@@ -204,6 +213,10 @@ function settingsOf(input: TransientInput, method: MethodName, hbar: number): Se
 }
 
 export function transientRequest(input: TransientInput): TransientRequest {
+  return input.kpoints === undefined ? singleRequest(input) : zoneRequest(input, singleRequest);
+}
+
+function singleRequest(input: TransientInput): TransientRequest {
   const method = requireChoice(input.method ?? 'source-sink', METHOD_NAMES, 'method');
   const family = toFamily(input.system);
   const system = systemOf(family, input);
@@ -211,6 +224,13 @@ export function transientRequest(input: TransientInput): TransientRequest {
   const context = { family, system, hbar };
   const points = axisPoints(input.times, 'times');
   const probes = probesOf(input.observe, context);
+  const entropy = probes.find(isEntropy);
+  if (entropy && !METHODS[method].entropies)
+    unsupported(
+      `observe.${entropy.name}`,
+      `the method "${method}" gives no entropies`,
+      'Use the method "auxiliary-modes" or "driven-liouville"',
+    );
   const count = points.length * probes.reduce((sum, probe) => sum + widthOf(probe), 0);
   if (count === 0 || count > MAX_VALUES)
     refuse('times', `the result would hold ${count} numbers`, `Ask for at least one, and at most ${MAX_VALUES}`);

@@ -27,6 +27,8 @@ export type Probe = { name: string } & (
   | { kind: 'current'; bonds: Bond[] }
   | { kind: 'leadCurrent'; lead: number }
   | { kind: 'occupation' | 'density'; orbitals: number[] }
+  /** `split` of the orbitals make the first of two parts. */
+  | { kind: 'entropy' | 'mutualInformation'; orbitals: number[]; split: number }
   | { kind: GreenKind; orbitals: Bond; since: number }
 );
 
@@ -60,6 +62,27 @@ export interface TransientProblem {
   /** No lead has a state below this. */
   bandBottom: number;
   settings: Settings;
+  /** The k-points to average over. The other fields are then those of the first. */
+  zone?: ZonePoint[];
+}
+
+export interface ZonePoint {
+  problem: TransientProblem;
+  weight: number;
+  /** For errors. */
+  place?: string;
+}
+
+/** The eigenstates of one part, cut off from the others and without the drive. */
+export interface PartStates {
+  energies: number[];
+  occupations: number[];
+}
+
+export interface StateOccupations {
+  /** The device with the buffer cells. */
+  molecule: PartStates;
+  leads: PartStates[];
 }
 
 /** tr Γ of one lead, and of its fit. */
@@ -67,6 +90,8 @@ export interface FitCurves {
   energies: number[];
   exact: number[];
   fitted: number[];
+  /** From this lead into all others, at the same energies. */
+  transmission: { exact: number[]; fitted: number[] };
 }
 
 export interface Evolution {
@@ -78,6 +103,8 @@ export interface Evolution {
   /** The numbers of each probe once more, in the steady state. */
   steady?: { values: Float64Array; errors: Float64Array };
   fit?: FitCurves[];
+  /** One for each time. */
+  states?: StateOccupations[];
   state?: TransientState;
 }
 
@@ -86,6 +113,8 @@ export interface TransientMethod {
   defaultTolerance: number;
   /** Set where the equation itself is a model of the leads, good to a few per cent. */
   approximate?: boolean;
+  /** Whether it gives `entropy` and `mutualInformation`. */
+  entropies?: boolean;
   /** The settings that it takes. */
   settings: readonly (keyof Settings)[];
   /** Throws UNSUPPORTED, before any work, and names a method that can do the job. */
@@ -96,6 +125,26 @@ export interface TransientMethod {
 
 export function isGreen(probe: Probe): probe is Probe & { kind: GreenKind } {
   return 'since' in probe;
+}
+
+export function isEntropy(probe: Probe): probe is Probe & { split: number } {
+  return 'split' in probe;
+}
+
+export function hasHoles({ charges }: TransientProblem): boolean {
+  return [charges.device, ...charges.leads].some((part) => part.includes(-1));
+}
+
+export function membersIn(problem: TransientProblem): ZonePoint[] {
+  return problem.zone ?? [{ problem, weight: 1 }];
+}
+
+/** What stands for the settings of several k-points. */
+export function largestSettings(list: Pick<Evolution, 'settings'>[]): Evolution['settings'] {
+  const largest: Evolution['settings'] = {};
+  for (const [name, value] of list.flatMap(({ settings }) => Object.entries(settings)))
+    largest[name] = Math.max(value, largest[name] ?? value);
+  return largest;
 }
 
 /** How many numbers a probe gives at each time. */

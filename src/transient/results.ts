@@ -3,8 +3,9 @@ import { GreenwaveError } from '../errors.js';
 import { inSession, type ScanOptions } from '../scan/scan.js';
 import type { TransientState } from './density/settings.js';
 import { METHODS } from './methods.js';
-import { type Evolution, type FitCurves, isGreen, scalesOf, widthOf } from './problem.js';
+import { type Evolution, type FitCurves, isGreen, type StateOccupations, scalesOf, widthOf } from './problem.js';
 import type { TransientRequest } from './problem-input.js';
+import { evolveZone } from './zone.js';
 
 /** A number; a list for a `density`; [re, im] for a Green's function. */
 export type Observed = number | number[];
@@ -25,6 +26,8 @@ export type TransientResult<Name extends string = string> = {
   steady?: Observations<Name>;
   /** With `showFit`, in the first result: one for each lead. */
   fit?: FitCurves[];
+  /** With `showStates`. */
+  stateOccupations?: StateOccupations;
   /** With `keepState`, in the last result. */
   state?: TransientState;
 } & Observations<Name>;
@@ -33,8 +36,8 @@ async function* resultsOf(
   { problem, method, times, strict }: TransientRequest,
   options: ScanOptions,
 ): AsyncGenerator<TransientResult> {
-  const evolution = await METHODS[method].evolve(problem, options);
-  const { values, errors, settings, steady, fit, state } = evolution;
+  const evolution = await evolveZone(METHODS[method], problem, options);
+  const { values, errors, settings, steady, fit, states, state } = evolution;
   const { probes, hbar, tolerance } = problem;
   const excess = scalesOf(problem).reduce((most, scale, i) => Math.max(most, errors[i] / (tolerance * scale)), 0);
   if (strict && excess > 1) {
@@ -71,6 +74,7 @@ async function* resultsOf(
       ...(METHODS[method].approximate && { approximate: true }),
       ...(steady && { steady: named(steady, 0) }),
       ...(fit && index === 0 && { fit }),
+      ...(states && { stateOccupations: states[(starts.get(time / hbar) as number) / width] }),
       ...(state && index === times.length - 1 && { state }),
     } as TransientResult;
   }

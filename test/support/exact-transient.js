@@ -5,7 +5,7 @@ import { hermitianEigen } from '#dist/linalg/eigen.js';
 import { add, adjoint, entry, identity, scaleColumns, setBlock, tabulate, zeros } from '#dist/linalg/matrix.js';
 import { denseOf } from './oracle.js';
 
-function closed({ device, leads }, cells) {
+export function closed({ device, leads }, cells) {
   const size = leads.reduce((sum, lead) => sum + cells * lead.size, device.size);
   const [h, s] = [setBlock(zeros(size), 0, 0, denseOf(device.h, device.size)), identity(size)];
   if (device.s) setBlock(s, 0, 0, denseOf(device.s, device.size));
@@ -69,6 +69,7 @@ export function exactTransient(system, chemicalPotential, kT, stages, cells = 30
               : sum,
           0,
         ),
+      rho,
       lesser: (i, j) => product([0, 1], entry(correlation, i, j)),
     };
   });

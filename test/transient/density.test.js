@@ -146,7 +146,7 @@ for (const [method, fields, code, message] of [
   ['auxiliary-modes', { lorentzians: 2, meanField: () => bond(0, 4, 1) }, 'BAD_ARGUMENT', /no hopping joins/],
   ['auxiliary-modes', { restart: stored }, 'BAD_ARGUMENT', /another system/],
   ['auxiliary-modes', { ...storedJob, restart: stored, times: [0.5] }, 'BAD_ARGUMENT', /none before/],
-  ['auxiliary-modes', { ...storedJob, restart: { ...stored, format: 2 } }, 'BAD_ARGUMENT', /format is 2/],
+  ['auxiliary-modes', { ...storedJob, restart: { ...stored, format: 3 } }, 'BAD_ARGUMENT', /format is 3/],
   [
     'auxiliary-modes',
     { ...storedJob, times: [2], restart: { ...stored, runs: [stored.runs[0], {}] } },

@@ -20,7 +20,8 @@ import { withEquation } from '#dist/transient/density/equation.js';
 import { fitBands } from '#dist/transient/density/lead-fit.js';
 import { modesOf } from '#dist/transient/density/lead-modes.js';
 import { modeEquations } from '#dist/transient/density/mode-equations.js';
-import { problemOf } from '../support/density.js';
+import { startModes } from '#dist/transient/density/mode-start.js';
+import { errorsOverEstimates, pairedJob, problemOf } from '../support/density.js';
 import { carbonChain } from '../support/other-programs.js';
 import { bond, dense } from '../support/systems.js';
 import { benchmark, chainJob, column, threeTerminals } from '../support/transients.js';
@@ -89,7 +90,7 @@ function twoOrbitals(more, work) {
       ],
     ]),
   ];
-  const terms = modeEquations(problem, { leads, fermiPoles: 10 });
+  const [terms] = startModes(problem, [modeEquations(problem, { leads, fermiPoles: 10 })]).terms;
   const observe = (equation) => work(equation, terms);
   return withEquation({ ...terms, observe }, (equation) => equation.march(problem, 1e-10));
 }
@@ -240,6 +241,23 @@ export const checks = [
       );
       expect.above('the least eigenvalue of Γ', Math.min(...least), -1e-5);
       expect.below('its error', error, 0.03);
+    },
+  },
+  {
+    name: 'A superconducting device, with normal leads and with a superconducting one',
+    slow: true,
+    async run(expect, backend) {
+      for (const [gap, tolerance] of [
+        [0, 1e-3],
+        [0.5, 3e-3],
+      ]) {
+        const job = { ...pairedJob(gap), times: range(6), backend, workers: 0 };
+        const [rows, exact] = [
+          await transient({ ...job, method, tolerance }),
+          await transient({ ...job, tolerance: 1e-5 }),
+        ];
+        expect.below(`error / estimate with a gap of ${gap}`, Math.max(...errorsOverEstimates(rows, exact)), 1);
+      }
     },
   },
   {

@@ -1,10 +1,11 @@
 // Chu and Li's reduced-order Liouville equation. The values come from a NumPy prototype and from exact diagonalisation.
+import { transient } from 'greenwave';
 import { minus, sqrt, stretch, times } from '#dist/linalg/complex.js';
 import { generalEigen } from '#dist/linalg/eigen.js';
 import { adjoint, entry, maxAbs, subtract } from '#dist/linalg/matrix.js';
 import { toDense } from '#dist/linalg/sparse.js';
 import { reducedModel } from '#dist/transient/density/reduced-order.js';
-import { runModel, uniformChain } from '../support/density.js';
+import { errorsOverEstimates, runModel, uniformChain } from '../support/density.js';
 import { benchmark, chainJob, threeTerminals } from '../support/transients.js';
 import { difference } from '../support/validation.js';
 
@@ -98,6 +99,19 @@ export const checks = [
       const job = { ...level, times: [2, 5, 10, 20] };
       const { values } = run({ ...job, system: { device, leads: paired }, krylovOrder: 3 });
       expect.near('as four contact sites', values, [0.0852157, 0.0977783, 0.0890682, 0.0876912], 1e-6);
+    },
+  },
+  {
+    name: 'A quench of the whole band, which leaves bound states ringing',
+    slow: true,
+    async run(expect, backend) {
+      const drive = [{ orbitals: [2], potential: 3 }, ...biases(2)];
+      const job = { ...chainJob, drive, times: { from: 0, to: 60, count: 13 }, backend, workers: 0 };
+      const [rows, exact] = [
+        await transient({ ...job, method: 'reduced-order' }),
+        await transient({ ...job, tolerance: 1e-5 }),
+      ];
+      expect.below('error / estimate', Math.max(...errorsOverEstimates(rows, exact)), 1);
     },
   },
   {

@@ -6,9 +6,10 @@ import { METHOD_NAMES, METHODS } from '../../transient/methods.js';
 import { isGreen, type Probe } from '../../transient/problem.js';
 import { transientRequest } from '../../transient/problem-input.js';
 import { type TransientResult, transientResults } from '../../transient/results.js';
+import { withMatrixFiles } from '../matrix-system.js';
 import { axis } from '../schema.js';
 import { systemForms } from '../system-forms.js';
-import { type Column, defineTask, type Row } from '../task.js';
+import { type Column, defineTask, type JobContext, type Row } from '../task.js';
 import { transientPlot } from '../transient-plot.js';
 
 type Result = TransientResult & Row;
@@ -55,6 +56,24 @@ function stateIn(path: string): unknown {
   });
 }
 
+/** The settings that hold matrices, with their files read. What has the wrong shape is left for the library to refuse. */
+function matricesIn(job: Record<string, unknown>, context: JobContext): object {
+  const load = (part: unknown, name: string, place: string): unknown => {
+    const value = (Object(part) as Record<string, unknown>)[name];
+    return typeof value === 'string'
+      ? { ...(part as object), ...withMatrixFiles({ [name]: value }, `${place}.`, context) }
+      : part;
+  };
+  const each = (list: unknown, place: string): unknown =>
+    Array.isArray(list) ? list.map((item, i) => load(item, 'h', `${place}[${i}]`)) : list;
+  return {
+    ...withMatrixFiles({ chargeResponse: job.chargeResponse }, '', context),
+    initialDensity: load(job.initialDensity, 'rho', 'initialDensity'),
+    reservoirs: each(job.reservoirs, 'reservoirs'),
+    chargeDerivatives: each(job.chargeDerivatives, 'chargeDerivatives'),
+  };
+}
+
 // The library checks the other fields, with the same messages for programs and for jobs.
 const checkedLater = Object.fromEntries(TRANSIENT_FIELDS.map((name) => [name, z.unknown().optional()]));
 
@@ -69,7 +88,12 @@ export const task = defineTask(
   },
   (job, context) => {
     const restart = job.restart === undefined ? undefined : stateIn(context.resolve(job.restart));
-    const request = transientRequest({ ...job, system: job.system(context).family, restart } as TransientInput);
+    const request = transientRequest({
+      ...job,
+      ...matricesIn(job, context),
+      system: job.system(context).family,
+      restart,
+    } as TransientInput);
     const { probes, settings } = request.problem;
     return {
       adaptive: true,

@@ -14,6 +14,7 @@ import {
   zeros,
 } from '../../linalg/matrix.js';
 import { SparseBuilder, type SparseMatrix, sparseAdd, sparseTimes, toDense, toSparse } from '../../linalg/sparse.js';
+import { lowdin } from './entropy.js';
 import type { NearHamiltonian } from './hamiltonian.js';
 import { spanOf } from './kept-lead.js';
 import type { LeadModes } from './lead-modes.js';
@@ -49,7 +50,9 @@ export class CentralRegion {
       return;
     }
     const whole = leads.reduce((sum, { constant }, lead) => sparseAdd(sum, onLead(constant, lead)), h);
-    const basis = window ? windowBasis(whole, this.overlap, sideBySide(...contacts), window) : lowdin(this.overlap);
+    const basis = window
+      ? windowBasis(whole, this.overlap, sideBySide(...contacts), window)
+      : lowdin(toDense(this.overlap));
     this.#basis = basis;
     this.size = basis.cols;
     this.h = full(this.#project(whole));
@@ -64,11 +67,11 @@ export class CentralRegion {
 
   /** H(t) - H(0) on the pattern of `h`, as the near Hamiltonian stands. */
   change(): SparseMatrix {
-    const { change, drive } = this.#hamiltonian;
+    const { change, biases } = this.#hamiltonian;
     if (!this.#basis) return change;
     if (this.#last?.source.every((value, i) => value === change.data[i])) return this.#last.change;
     const dense = this.#project(change);
-    for (const [lead, slope] of this.#slopes.entries()) accumulate(dense, slope, -drive.biases[lead]);
+    for (const [lead, slope] of this.#slopes.entries()) accumulate(dense, slope, -biases[lead]);
     this.#last = { source: change.data.slice(), change: { ...this.h, data: byRows(dense) } };
     return this.#last.change;
   }
@@ -95,17 +98,6 @@ function full(a: Matrix): SparseMatrix {
     columns: Int32Array.from(range(size * size), (at) => at % size),
     data: byRows(a),
   };
-}
-
-function lowdin(overlap: SparseMatrix): Matrix {
-  const { values, vectors } = hermitianEigen(toDense(overlap));
-  return timesAdjoint(
-    scaleColumns(
-      vectors,
-      values.map((value) => value ** -0.5),
-    ),
-    vectors,
-  );
 }
 
 /** The levels near μ, and the static response of all others to the leads. Those below and above stay apart. */

@@ -21,9 +21,12 @@ export interface Terms {
   source?: Matrix;
   change?: Float64Array;
   fermi?: { poles: Float64Array; contacts: Int32Array; feed: Matrix };
+  damping?: { rate: number; target: Matrix };
+  /** Shared by equations that keep step, and called once for all of them before their `update`. */
+  couple?(equations: Equation[], time?: number, inside?: number): void;
   /** Without a time, the drive is off. At a jump, `inside` tells the side. */
   update(equation: Equation, time?: number, inside?: number): void;
-  observe(equation: Equation): number[];
+  observe(equation: Equation, time: number): number[];
 }
 
 export class Equation {
@@ -34,7 +37,7 @@ export class Equation {
   evaluations = 0;
 
   constructor(terms: Terms) {
-    const { k, state, source, fermi } = terms;
+    const { k, state, source, fermi, damping } = terms;
     this.#terms = terms;
     this.#solver = kernels().liouvilleCreate(
       k.rowStart,
@@ -45,6 +48,7 @@ export class Equation {
       fermi?.contacts ?? new Int32Array(0),
       fermi?.feed.data ?? NONE,
     );
+    if (damping) kernels().liouvilleDamping(this.#solver, damping.rate, damping.target.rows, damping.target.data);
   }
 
   #read(what: number, rows: number, cols: number): Matrix {
@@ -53,7 +57,7 @@ export class Equation {
     return result;
   }
 
-  /** The leading block of the state; within `update`, of the stage that is about to be taken. */
+  /** The leading block of the state; within `couple` and `update`, of the stage that is about to be taken. */
   state(rows: number, cols: number = rows): Matrix {
     return this.#read(this.#current, rows, cols);
   }
@@ -69,7 +73,6 @@ export class Equation {
 
   #stage(stage: number, weights: Float64Array, time?: number, inside?: number): number {
     const terms = this.#terms;
-    this.#current = stage === 0 ? READ.state : READ.input;
     terms.update(this, time, inside);
     this.#current = READ.state;
     this.evaluations++;
@@ -78,31 +81,50 @@ export class Equation {
   }
 
   /** The numbers of the probes at each of the problem's times. The state given belongs to the time `from`. */
-  march({ times, drive, system }: TransientProblem, stepTolerance: number, from = 0): number[] {
+  march(problem: TransientProblem, stepTolerance: number, from = 0): number[] {
+    return Equation.marchTogether([this], problem, stepTolerance, from)[0];
+  }
+
+  /** The same for each of several equations, which take the same steps. */
+  static marchTogether(
+    equations: Equation[],
+    { times, drive, system, settings }: TransientProblem,
+    stepTolerance: number,
+    from = 0,
+  ): number[][] {
     const last = times[times.length - 1];
     const edges = [...new Set([from, ...times, ...drive.flatMap((term) => term.signal.edges)])]
       .filter((time) => time >= from && time <= last)
       .sort((a, b) => a - b);
     let inside = 0;
+    const stageAll = (stage: number, weights: Float64Array, time?: number): number => {
+      for (const equation of equations) equation.#current = stage === 0 ? READ.state : READ.input;
+      equations[0].#terms.couple?.(equations, time, inside);
+      return equations.reduce((worst, equation) => Math.max(worst, equation.#stage(stage, weights, time, inside)), 0);
+    };
     const stepper = new RungeKutta(
       {
-        stage: (stage, time, weights) => this.#stage(stage, weights, time, inside),
-        begin: (weight) => kernels().liouvilleBegin(this.#solver, weight),
-        accept: () => kernels().liouvilleAccept(this.#solver),
+        stage: (stage, time, weights) => stageAll(stage, weights, time),
+        begin(weight) {
+          for (const equation of equations) kernels().liouvilleBegin(equation.#solver, weight);
+        },
+        accept() {
+          for (const equation of equations) kernels().liouvilleAccept(equation.#solver);
+        },
       },
       stepTolerance,
       2 / Math.max(...system.leads.map(({ cell }) => energyScale(cell))),
     );
-    const rows: number[][] = [];
+    const rows: number[][][] = [];
     for (const [index, time] of edges.entries()) {
       const before = edges[Math.max(index - 1, 0)];
       inside = (before + time) / 2;
-      // The drive starts just after t = 0.
-      if (time === 0) this.#stage(0, new Float64Array(1));
+      // The drive starts just after t = 0, unless the start is its steady state.
+      if (time === 0) stageAll(0, new Float64Array(1), settings.start === 'steady' ? 0 : undefined);
       else stepper.advance(before, time);
-      if (time === times[rows.length]) rows.push(this.#terms.observe(this));
+      if (time === times[rows.length]) rows.push(equations.map((equation) => equation.#terms.observe(equation, time)));
     }
-    return rows.flat();
+    return equations.map((_, member) => rows.flatMap((row) => row[member]));
   }
 
   dispose(): void {
@@ -110,35 +132,42 @@ export class Equation {
   }
 }
 
-export function withEquation<T>(terms: Terms, work: (equation: Equation) => T): T {
-  const equation = new Equation(terms);
+export function withEquations<T>(list: Terms[], work: (equations: Equation[]) => T): T {
+  const equations: Equation[] = [];
   try {
-    return work(equation);
+    for (const terms of list) equations.push(new Equation(terms));
+    return work(equations);
   } finally {
-    equation.dispose();
+    for (const equation of equations) equation.dispose();
   }
+}
+
+export function withEquation<T>(terms: Terms, work: (equation: Equation) => T): T {
+  return withEquations([terms], ([equation]) => work(equation));
 }
 
 /** A closed equation whose steady state is one linear solve. */
 export interface Model {
   terms: Terms;
   settings: Record<string, number>;
+  /** Grows as `terms` are observed. */
+  states?: Run['states'];
   /** The probes in the steady state of the drive as it is at `time`. */
   steady(time: number): number[];
 }
 
-export function runOf(problem: TransientProblem, { terms, settings, steady }: Model): Run {
-  const values = withEquation(terms, (equation) => equation.march(problem, stepToleranceOf(problem)));
+export function runOf(problem: TransientProblem, { terms, settings, states, steady }: Model, level: number): Run {
+  const values = withEquation(terms, (equation) => equation.march(problem, stepToleranceOf(problem, level)));
   const last = problem.settings.steadyState ? steady(problem.times[problem.times.length - 1]) : [];
-  return { values: Float64Array.from([...values, ...last]), settings };
+  return { values: Float64Array.from([...values, ...last]), settings, states };
 }
 
 /** The Q with -i (K Q - Q K†) + source = 0. */
-export function steadyState(k: SparseMatrix, source: Matrix): Matrix {
+export function steadyState(k: SparseMatrix, source: Matrix, place = 'steadyState'): Matrix {
   const { t, z } = schur(toDense(k));
   if (diagonalOf(t).some(([, im]) => im > -1e-11 * maxAbs(k))) {
     throw new GreenwaveError('SINGULAR', 'a state does not decay into any lead, so no steady state is unique', {
-      place: 'steadyState',
+      place,
       remedy: 'Leave it out, and ask for a late time',
     });
   }

@@ -36,7 +36,7 @@ export interface LeadFit {
   terms: Lorentzian[];
   /** The root mean square of the misfit of Γ, relative to that of Γ. */
   error: number;
-  curves: FitCurves;
+  curves: Omit<FitCurves, 'transmission'>;
 }
 
 /** Energies across the bands, or across the window. */

@@ -1,83 +1,111 @@
-// The part of the Hamiltonian that depends on the density matrix, and the start that agrees with it.
+// The part of the Hamiltonian that depends on the density matrix, and the search for one that agrees with it.
 import { GreenwaveError } from '../../errors.js';
-import { block, type Matrix, maxAbs, toRows } from '../../linalg/matrix.js';
-import { realProduct, realSolve, realZeros } from '../../linalg/real.js';
-import { forEachEntry, locate } from '../../linalg/sparse.js';
+import { accumulate, block, type Matrix, maxAbs, toRows, zeros } from '../../linalg/matrix.js';
+import { forEachEntry, locate, type SparseMatrix } from '../../linalg/sparse.js';
 import { toHermitian } from '../../model/matrix-input.js';
+import { PulayMixer } from '../../numerics/pulay.js';
+import { addScaled } from '../../numerics/vectors.js';
 import { refuse } from '../input-context.js';
 import type { TransientProblem } from '../problem.js';
 import type { NearHamiltonian } from './hamiltonian.js';
 
+const MIXING = { history: 6, share: 0.3, rounds: 300 };
+
 export function hasMeanField({ interactions, settings }: TransientProblem): boolean {
-  return interactions.length > 0 || settings.chargeResponse !== undefined || settings.meanField !== undefined;
+  const { hubbard, chargeResponse, chargeDerivatives, meanField } = settings;
+  return interactions.length > 0 || (hubbard ?? chargeResponse ?? chargeDerivatives ?? meanField) !== undefined;
 }
 
-/** Sets the Hamiltonian for the density matrix `rho`. `start` holds the occupations at t = 0. */
-export function setMeanField(
-  { settings, hbar }: TransientProblem,
-  hamiltonian: NearHamiltonian,
-  rho: Matrix,
-  start: ArrayLike<number> | undefined,
-  time?: number,
-  inside?: number,
-): void {
-  const { drive, change, near } = hamiltonian;
-  const now = hamiltonian.occupations(rho);
-  const before = start ?? now;
-  const potentials = new Float64Array(near.deviceSize);
-  const on = (all: ArrayLike<number>): number[] => drive.interacting.map((orbital) => all[orbital]);
-  for (const [i, value] of drive.meanField(time ?? 0, on(now), on(before)).entries())
-    potentials[drive.interacting[i]] += value;
-  if (settings.chargeResponse) {
-    forEachEntry(settings.chargeResponse, (row, col, re) => {
-      potentials[row] += re * (now[col] - before[col]);
-    });
+/** One field, from the mean density over k-points, acts on the Hamiltonian of each. */
+export class MeanField {
+  /** The occupations in equilibrium. While those are being found, the present ones count. */
+  reference: Float64Array | undefined;
+  readonly #problem: TransientProblem;
+  readonly #hamiltonians: NearHamiltonian[];
+  readonly #weights: number[];
+
+  constructor(problem: TransientProblem, hamiltonians: NearHamiltonian[], weights: number[]) {
+    this.#problem = problem;
+    this.#hamiltonians = hamiltonians;
+    this.#weights = weights;
   }
-  hamiltonian.set(time, inside, potentials);
-  if (!settings.meanField) return;
-  const size = near.deviceSize;
-  const entries = settings.meanField(toRows(block(rho, 0, size, 0, size)), (time ?? 0) * hbar);
-  forEachEntry(toHermitian(entries, size, 'meanField'), (row, col, re, im) => {
-    const at = locate(change, row, col);
-    if (at < 0)
-      refuse(
-        'meanField',
-        `no hopping joins the orbitals ${row} and ${col}`,
-        'Give the device an entry there, even one of 0',
-      );
-    change.data[2 * at] += re;
-    change.data[2 * at + 1] += im;
-  });
+
+  occupations(densities: Matrix[]): Float64Array {
+    return densities.reduce<Float64Array>(
+      (sum, rho, i) => addScaled(sum, this.#weights[i], this.#hamiltonians[i].occupations(rho)),
+      new Float64Array(this.#problem.system.h.rows),
+    );
+  }
+
+  /** Sets each Hamiltonian, with the drive, for these density matrices. */
+  set(densities: Matrix[], time?: number, inside?: number): void {
+    const { settings, hbar } = this.#problem;
+    const now = this.occupations(densities);
+    const before = this.reference ?? now;
+    const potentials = this.#potentials(now, before, time ?? 0);
+    for (const hamiltonian of this.#hamiltonians) hamiltonian.set(time, inside, potentials);
+    for (const [i, { orbitals, h }] of (settings.chargeDerivatives ?? []).entries()) {
+      const charge = orbitals.reduce((sum, orbital) => sum + now[orbital] - before[orbital], 0);
+      this.#add(h, charge, `chargeDerivatives[${i}].h`);
+    }
+    if (!settings.meanField) return;
+    const size = now.length;
+    const mean = densities.reduce(
+      (sum, rho, i) => accumulate(sum, block(rho, 0, size, 0, size), this.#weights[i]),
+      zeros(size),
+    );
+    this.#add(toHermitian(settings.meanField(toRows(mean), (time ?? 0) * hbar), size, 'meanField'), 1, 'meanField');
+  }
+
+  #potentials(now: Float64Array, before: Float64Array, time: number): Float64Array {
+    const { hubbard = [], chargeResponse } = this.#problem.settings;
+    const { drive } = this.#hamiltonians[0];
+    const potentials = new Float64Array(now.length);
+    const on = (all: Float64Array): number[] => drive.interacting.map((orbital) => all[orbital]);
+    for (const [i, value] of drive.meanField(time, on(now), on(before)).entries())
+      potentials[drive.interacting[i]] += value;
+    for (const { pairs, U } of hubbard) {
+      for (const [up, down] of pairs) {
+        potentials[up] += U * now[down];
+        potentials[down] += U * now[up];
+      }
+    }
+    if (chargeResponse) {
+      forEachEntry(chargeResponse, (row, col, re) => {
+        potentials[row] += re * (now[col] - before[col]);
+      });
+    }
+    return potentials;
+  }
+
+  #add(entries: SparseMatrix, factor: number, place: string): void {
+    for (const { change } of this.#hamiltonians) {
+      forEachEntry(entries, (row, col, re, im) => {
+        const at = locate(change, row, col);
+        if (at < 0)
+          refuse(
+            place,
+            `no hopping joins the orbitals ${row} and ${col}`,
+            'Give the device an entry there, even one of 0',
+          );
+        change.data[2 * at] += factor * re;
+        change.data[2 * at + 1] += factor * im;
+      });
+    }
+  }
 }
 
-/** The x = map(x), by Anderson's mixing. The last call of `map` is at that x. */
-export function fixedPoint(map: (x: Float64Array) => Float64Array, length: number, tolerance: number): Float64Array {
-  const [mixing, memory] = [0.3, 6];
-  let history: { next: Float64Array; residual: Float64Array }[] = [];
-  let x: Float64Array = new Float64Array(length);
-  for (let round = 0; round < 300; round++) {
-    const residual = map(x).map((value, i) => value - x[i]);
-    if (maxAbs({ data: residual }) <= tolerance) return x;
-    const next = x.map((value, i) => value + mixing * residual[i]);
-    x = next.slice();
-    if (history.length > 0) {
-      const differences = realZeros(length, history.length);
-      for (const [j, old] of history.entries())
-        differences.values.set(
-          residual.map((value, i) => value - old.residual[i]),
-          j * length,
-        );
-      const gram = realProduct(differences, 'T', differences, 'N');
-      for (let j = 0; j < gram.rows; j++)
-        gram.values[j * (gram.rows + 1)] = (1 + 1e-8) * gram.values[j * (gram.rows + 1)] + (1e-3 * tolerance) ** 2;
-      const { values } = realSolve(
-        gram,
-        realProduct(differences, 'T', { rows: length, cols: 1, values: residual }, 'N'),
-      );
-      for (const [j, old] of history.entries())
-        for (let i = 0; i < length; i++) x[i] -= values[j] * (next[i] - old.next[i]);
-    }
-    history = [...history.slice(1 - memory), { next, residual }];
+/** Seeks x = map(x). The last call of `map` is at that x. */
+export function fixedPoint(map: (x: Float64Array) => Float64Array, guess: Float64Array, tolerance: number): void {
+  const mixer = new PulayMixer({
+    history: MIXING.history,
+    metric: (residual) => residual,
+    precondition: (residual) => residual.map((value) => MIXING.share * value),
+  });
+  for (let round = 0, x = guess; round < MIXING.rounds; round++) {
+    const residual = addScaled(map(x), -1, x);
+    if (maxAbs({ data: residual }) <= tolerance) return;
+    x = mixer.next(x, residual);
   }
   throw new GreenwaveError('NOT_CONVERGED', 'the density and its mean field do not settle', {
     place: 'start',

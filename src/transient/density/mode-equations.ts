@@ -3,7 +3,7 @@
 // σ, with Ψ and Ω at the Lorentzians' poles, is one Hermitian Q on the central region and the modes. It moves under
 // K = [[H, V s], [V†, poles + U]]. Ψ and Ω at each pole of the Fermi function are rows F below Q, and move under the same K.
 import { type Complex, conj, minus, ONE, over, plus, stretch } from '../../linalg/complex.js';
-import { adjointTimes, inverse, multiply, product, timesAdjoint } from '../../linalg/dense.js';
+import { adjointTimes, inverse, multiply, product, solve, timesAdjoint } from '../../linalg/dense.js';
 import {
   add,
   adjoint,
@@ -27,10 +27,9 @@ import { energyScale } from '../../model/cell.js';
 import { padePoles } from '../../numerics/fermi-poles.js';
 import type { TransientProblem } from '../problem.js';
 import { CentralRegion } from './central-region.js';
-import type { Equation, Terms } from './equation.js';
+import { type Equation, steadyState, type Terms } from './equation.js';
 import { addAt, NearHamiltonian, placesIn } from './hamiltonian.js';
 import type { LeadModes } from './lead-modes.js';
-import { fixedPoint, hasMeanField, setMeanField } from './mean-field.js';
 import { MAX_ROWS } from './scheme.js';
 
 export interface ModeModel {
@@ -39,25 +38,29 @@ export interface ModeModel {
   window?: number;
 }
 
-/** Where a run stands, with the occupations that it had at t = 0. */
-export interface ModeState {
-  matrix: Matrix;
-  occupations: Float64Array;
-}
-
-export interface ModeEquations extends Terms {
-  occupations: Float64Array;
+/** The equations of one k-point, without a start. All their parts follow `hamiltonian` as it stands. */
+export interface ModeEquations extends Pick<Terms, 'k' | 'source' | 'fermi' | 'update'> {
+  hamiltonian: NearHamiltonian;
+  /** The orbitals of the central region, with which Q begins. */
+  centralSize: number;
+  /** Q above F, where no lead has a bias. */
+  equilibrium(): Matrix;
+  /** The same under any bias. An error names `place`. */
+  steady(place: string): Matrix;
+  /** ρ of the near system. */
+  densityOf(state: Matrix): Matrix;
+  observe(equation: Equation): number[];
   /** From each lead into the central region: 2 Re tr Π. */
   inflows(equation: Equation): number[];
 }
 
-/** Undefined where the matrices would be too large. Without a `stored` state, the start is stationary. */
+/** Undefined where the state would have more than `room` entries. */
 export function modeEquations(
   problem: TransientProblem,
   model: ModeModel,
-  stored?: ModeState,
+  room = MAX_ROWS ** 2,
 ): ModeEquations | undefined {
-  const { chemicalPotential: level, kT, settings, system } = problem;
+  const { chemicalPotential: level, kT, system } = problem;
   const { leads, window } = model;
   const hamiltonian = new NearHamiltonian(problem);
   if (hamiltonian.near.h.rows > MAX_ROWS) return undefined;
@@ -77,12 +80,12 @@ export function modeEquations(
   const contacts = scale(sideBySide(...central.contacts), unit);
   const leadOfRow = fermiPoles.flatMap(() => central.contacts.flatMap(({ cols }, lead) => range(cols).map(() => lead)));
   const height = size + leadOfRow.length;
-  if (height * size > MAX_ROWS ** 2) return undefined;
+  if (height * size > room) return undefined;
 
   const reciprocals = (z: Complex, list: Complex[]): Complex[] => list.map((pole) => over(ONE, minus(z, pole)));
   const signed = scaleColumns(v, signs);
   /** Q and F in equilibrium with the present Hamiltonian. The expanded Fermi function makes them finite sums. */
-  function stationary(): Matrix {
+  function equilibrium(): Matrix {
     const negative = scale(add(toDense(central.h), toDense(central.change())), -1);
     const q = setBlock(zeros(size), 0, 0, scale(identity(n), 1 / 4));
     const rows = fermiPoles.map(({ z, weight }) => {
@@ -94,23 +97,6 @@ export function modeEquations(
     });
     return stacked(add(q, adjoint(q)), ...rows);
   }
-  const densityOf = (state: Matrix): Matrix => central.toOrbitals(block(state, 0, n, 0, n));
-
-  hamiltonian.set();
-  const interacting = hasMeanField(problem);
-  const consistent = settings.start === 'self-consistent';
-  let state = stored?.matrix ?? stationary();
-  if (consistent && !stored) {
-    const { data } = hamiltonian.change;
-    const respond = (change: Float64Array): Float64Array => {
-      data.set(change);
-      state = stationary();
-      setMeanField(problem, hamiltonian, densityOf(state), undefined);
-      return data;
-    };
-    fixedPoint(respond, data.length, 1e-12 * Math.max(unit, maxAbs(central.h)));
-  }
-  const occupations = stored?.occupations ?? hamiltonian.occupations(densityOf(state));
 
   const fillings = poles.map((pole) =>
     fermiPoles.reduce<Complex>(
@@ -144,6 +130,32 @@ export function modeEquations(
   const diagonal = range(poles.length, n).map((row) => 2 * locate(k, row, row));
   const moved = new Float64Array(2 * leadOfRow.length);
 
+  function update(): void {
+    const { biases } = hamiltonian;
+    k.data.set(resting);
+    addAt(k.data, places, central.change().data);
+    for (let m = 0; m < diagonal.length; m++) k.data[diagonal[m]] += biases[leadOfMode[m]];
+    for (let row = 0; row < leadOfRow.length; row++) {
+      moved[2 * row] = level + biases[leadOfRow[row]];
+      moved[2 * row + 1] = -fermiPoles[Math.floor(row / contacts.cols)].z[1];
+    }
+  }
+
+  /** F does not depend on Q. So: one solve for each pole and lead, and then Lyapunov's equation. */
+  function steady(place: string): Matrix {
+    update();
+    const dense = toDense(k);
+    const f = zeros(leadOfRow.length, size);
+    for (let row = 0; row < f.rows; ) {
+      const count = central.contacts[leadOfRow[row]].cols;
+      const load = scale(adjoint(block(source, size + row, count)), [0, -1]);
+      setBlock(f, row, 0, adjoint(solve(shifted(dense, [-moved[2 * row], moved[2 * row + 1]]), load)));
+      row += count;
+    }
+    const half = add(block(source, 0, size), setBlock(zeros(size), 0, 0, multiply(feed, f)), [0, -1]);
+    return stacked(steadyState(k, add(half, adjoint(half)), place), f);
+  }
+
   function inflows(equation: Equation): number[] {
     const below = block(equation.state(height, n), n, height - n);
     const pi = multiply(below, sideBySide(signed, feed));
@@ -168,24 +180,15 @@ export function modeEquations(
 
   return {
     k,
-    state,
     source,
     fermi: { poles: moved, contacts: reached, feed: pickRows(feed, reached) },
-    occupations,
+    hamiltonian,
+    centralSize: n,
+    equilibrium,
+    steady,
+    densityOf: (state) => central.toOrbitals(block(state, 0, n, 0, n)),
     inflows,
-    update(equation, time, inside) {
-      if (interacting && (time !== undefined || consistent))
-        setMeanField(problem, hamiltonian, central.toOrbitals(equation.state(n)), occupations, time, inside);
-      else hamiltonian.set(time, inside);
-      const { biases } = hamiltonian.drive;
-      k.data.set(resting);
-      addAt(k.data, places, central.change().data);
-      for (let m = 0; m < diagonal.length; m++) k.data[diagonal[m]] += biases[leadOfMode[m]];
-      for (let row = 0; row < leadOfRow.length; row++) {
-        moved[2 * row] = level + biases[leadOfRow[row]];
-        moved[2 * row + 1] = -fermiPoles[Math.floor(row / contacts.cols)].z[1];
-      }
-    },
+    update,
     observe: (equation) =>
       window
         ? leadCurrents(equation)

@@ -29,12 +29,13 @@ import { padeCount, padePoles, stepPoles } from '../../numerics/fermi-poles.js';
 import { valueAt } from '../../numerics/piecewise.js';
 import { refuse } from '../input-context.js';
 import type { TransientProblem } from '../problem.js';
+import { topSpeed } from '../waves/absorber.js';
 import { type Model, runOf, steadyState } from './equation.js';
 import { chainOf, FiniteSystem } from './finite-leads.js';
 import { addAt, NearHamiltonian, spectralBounds } from './hamiltonian.js';
 import { keptCells, keptKrylov } from './kept-lead.js';
 import { bandRange } from './lead-fit.js';
-import { cannot, MAX_ROWS, requirePlain, type Scheme } from './scheme.js';
+import { cannot, isReported, MAX_ROWS, requirePlain, type Scheme } from './scheme.js';
 
 const NAME = 'reduced-order';
 /** Contact cells where the search starts, and where the user fixed only the shift. */
@@ -42,6 +43,8 @@ const CELLS = { first: 8, usual: 16 };
 /** -Im of the shift at level 0, relative to the leads' hopping. */
 const DEPTH = 0.3;
 const MAX_POLES = 600;
+/** At kT = 0 the poles leave an error of 1e-8, which no level shows. Down to this tolerance, the estimate covers it. */
+const TIGHTEST = 2e-6;
 /** Each pole costs a dense inverse, so the search stops earlier than memory would make it. */
 const MAX_KEPT = 1200;
 
@@ -99,22 +102,36 @@ function reachOf(problem: TransientProblem): number {
  * The boundary reflects whatever is not at the shift's energy, however many cells are kept. Moving the shift by the
  * width of the energies in play, towards the middle of the bands, shows what that costs.
  */
-function detuningOf({ drive, kT, system, chemicalPotential }: TransientProblem): number {
+function detuningOf({ drive, kT, system, chemicalPotential }: TransientProblem, far: boolean): number {
   const [low, high] = bandRange(system.leads[0].cell);
   const swing = drive.reduce((sum, term) => sum + (term.kind === 'lead' ? term.signal.largest : 0), 0);
   return (
-    (chemicalPotential > (low + high) / 2 ? -1 : 1) * Math.min(Math.hypot(0.4 * swing, 2.5 * kT), (high - low) / 4)
+    (chemicalPotential > (low + high) / 2 ? -1 : 1) *
+    Math.min(far ? high - low : Math.hypot(0.4 * swing, 2.5 * kT), (high - low) / 4)
   );
+}
+
+/**
+ * Where the search comes near it, the number of cells that no wave crosses by the last time. The boundary then does not
+ * matter, and more cells would gain nothing.
+ */
+function causalCells({ system, settings, times }: TransientProblem, level: number): number | undefined {
+  if (isFixed(settings) || settings.steadyState || level < 2) return undefined;
+  const front = times[times.length - 1] * Math.max(...system.leads.map(({ cell }) => topSpeed(cell)));
+  const [needed, searched] = [Math.ceil(front + 2 * Math.cbrt(front)), CELLS.first * 2 ** level];
+  return needed < 1.3 * searched ? Math.max(needed, searched / 2) : undefined;
 }
 
 export function reducedModel(problem: TransientProblem, level: number, detuning = 0): Model | undefined {
   const { system, settings, chemicalPotential, kT } = problem;
   const cells = system.leads.map(({ cell }) => cell);
+  const causal = causalCells(problem, level);
   const count =
+    causal ??
     (settings.contactCells ?? settings.krylovOrder ?? CELLS[isFixed(settings) ? 'usual' : 'first']) * 2 ** level;
   if (cells.reduce((sum, { h0 }) => sum + count * h0.rows, system.h.rows) > MAX_KEPT) return undefined;
   const [centre, below] = settings.shift ?? [chemicalPotential, -DEPTH * Math.max(...cells.map(energyScale))];
-  const depth = -below / 1.5 ** level;
+  const depth = causal ? -below : -below / 1.5 ** level;
   const kept = cells.map((cell) => (settings.krylovOrder ? keptKrylov : keptCells)(cell, count));
   const hamiltonian = new NearHamiltonian(problem);
   const finite = new FiniteSystem(
@@ -239,15 +256,16 @@ export const reducedOrder: Scheme = {
     const { kT, settings } = problem;
     if (settings.contactCells && settings.krylovOrder)
       refuse('krylovOrder', 'it takes the place of contactCells', 'Give one of the two');
+    if (kT === 0 && problem.tolerance < TIGHTEST) cannot(NAME, 'tolerance', `a tolerance below ${TIGHTEST} at kT = 0`);
     if (kT > 0 && padeCount(1.5 * reachOf(problem), kT) > MAX_POLES)
       cannot(NAME, 'kT', 'a temperature so far below the band width, other than 0');
   },
   run(problem, level) {
     const model = reducedModel(problem, level);
     if (!model) return undefined;
-    const run = runOf(problem, model);
-    const reported = isFixed(problem.settings) ? level === 0 : level >= 2;
-    const rival = reported && reducedModel(problem, level, detuningOf(problem));
-    return rival ? { ...run, rival: runOf(problem, rival).values } : run;
+    const run = runOf(problem, model, level);
+    const causal = causalCells(problem, level) !== undefined;
+    const rival = isReported(reducedOrder, problem, level) && reducedModel(problem, level, detuningOf(problem, causal));
+    return rival ? { ...run, causal, rival: runOf(problem, rival, level + 1).values } : run;
   },
 };

@@ -19,7 +19,7 @@ const SCHEMES = {
 
 type SchemeName = keyof typeof SCHEMES;
 
-/** The error of all time steps together, in units of what one may add. */
+/** The least error that is claimed, in units of what one time step may add. */
 const STEPS = 20;
 /** Runs are compared at no fewer times than this. */
 const WATCHES = 40;
@@ -27,6 +27,7 @@ const WATCHES = 40;
 export const densityEvaluator: Evaluator<{ problem: TransientProblem; method: SchemeName }, number, Run | null> = {
   name: 'transient-density',
   module: import.meta.url,
+  revision: 1,
   prepare: ({ problem, method }) => ({ evaluate: (level) => SCHEMES[method].run(problem, level) ?? null }),
   cost: () => 1,
   memory: () => 5e8,
@@ -76,14 +77,16 @@ function watched(problem: TransientProblem): TransientProblem {
 
 /** Of two runs the first is the user's, and the second measures it. Of three, the last is the result. */
 function evolutionOf({ margin }: Scheme, problem: TransientProblem, runs: Run[]): Evolution {
-  const { values, rival, settings, fit } = runs[runs.length === 2 ? 0 : 2];
+  const { values, rival, causal, settings, fit, states } = runs[runs.length === 2 ? 0 : 2];
   const earlier = spread(problem, runs[0].values, runs[1].values);
   // The earlier of two differences guards against levels that agree by chance.
   const refined =
     runs.length === 2
       ? earlier.map((difference) => (margin + 1) * difference)
       : spread(problem, runs[1].values, values).map((difference, i) => margin * Math.max(difference, earlier[i] / 4));
-  const measured = spread(problem, values, rival ?? values).map((difference, i) => difference + refined[i]);
+  const measured = spread(problem, values, rival ?? values).map((difference, i) =>
+    causal ? (margin + 1) * difference : difference + refined[i],
+  );
   const scales = scalesOf({ ...problem, times: [0] });
   const errors = measured.map((error, i) => error + STEPS * stepToleranceOf(problem) * scales[i % scales.length]);
   const count = scales.length * problem.times.length;
@@ -92,11 +95,12 @@ function evolutionOf({ margin }: Scheme, problem: TransientProblem, runs: Run[])
     errors: errors.slice(0, count),
     settings,
     fit,
+    states,
     ...(values.length > count && { steady: { values: values.slice(count), errors: errors.slice(count) } }),
     ...(problem.settings.keepState && {
       state: storeState(
         problem,
-        runs.flatMap(({ end }) => end ?? []),
+        runs.map(({ end }) => end ?? []),
       ),
     }),
   };
@@ -148,10 +152,11 @@ async function evolve(method: SchemeName, problem: TransientProblem, options: Sc
 }
 
 export function densityMethod(name: SchemeName): TransientMethod {
-  const { defaultTolerance, approximate, settings, check } = SCHEMES[name];
+  const { defaultTolerance, approximate, entropies, settings, check } = SCHEMES[name];
   return {
     defaultTolerance,
     approximate,
+    entropies,
     settings,
     check,
     evolve: (problem, options) => evolve(name, problem, options),

@@ -1,8 +1,10 @@
 // Checks the fields of the density-matrix methods.
+import { hermitianEigenvalues } from '../../linalg/eigen.js';
 import { isReal } from '../../linalg/matrix.js';
+import { toDense } from '../../linalg/sparse.js';
 import { type MatrixInput, sizeOf, toHermitian } from '../../model/matrix-input.js';
 import { describeValue, requireChoice, requireFields, requireInteger, requireNumber } from '../../options.js';
-import { listOf, refuse } from '../input-context.js';
+import { bondsOf, listOf, orbitalsOf, refuse } from '../input-context.js';
 import type { TransientProblem } from '../problem.js';
 import { MAX_ROWS } from './scheme.js';
 import { DENSITY_FIELDS, type DensityInput, type DensitySettings, STARTS } from './settings.js';
@@ -55,6 +57,32 @@ const reservoirs: Check<'reservoirs'> = (value, name, problem) => {
   });
 };
 
+/** A list of objects with the given fields. */
+function itemsOf<T>(
+  value: unknown,
+  name: string,
+  fields: string[],
+  check: (item: Record<string, unknown>, place: string) => T,
+): T[] {
+  return listOf(value, name).map((item, i) => {
+    requireFields(item, fields, `${name}[${i}]`);
+    return check(item as Record<string, unknown>, `${name}[${i}]`);
+  });
+}
+
+const initialDensity: Check<'initialDensity'> = (value, name) => {
+  requireFields(value, ['size', 'rho'], name);
+  const { size, rho } = value as NonNullable<DensityInput['initialDensity']>;
+  const matrix = toHermitian(rho, sizeOf(size, rho, `${name}.size`, MAX_ROWS), `${name}.rho`);
+  const wrong = hermitianEigenvalues(toDense(matrix)).find((filling) => Math.abs(filling - 1 / 2) > 1 / 2 + 1e-6);
+  if (wrong === undefined) return matrix;
+  refuse(
+    `${name}.rho`,
+    `one of its states holds ${wrong.toPrecision(6)} particles`,
+    'Give that of one spin, with eigenvalues from 0 to 1',
+  );
+};
+
 const CHECKS: { [Name in keyof DensitySettings]-?: Check<Name> } = {
   lorentzians: count(2, 66),
   fermiPoles: count(1, 200),
@@ -72,7 +100,21 @@ const CHECKS: { [Name in keyof DensitySettings]-?: Check<Name> } = {
           `expected a function, not ${describeValue(value)}`,
           'In a job file, use interaction or chargeResponse',
         ),
-  showFit: flag,
+  hubbard: (value, name, problem) =>
+    itemsOf(value, name, ['pairs', 'U'], ({ pairs, U }, place) => ({
+      pairs: bondsOf(pairs, problem, `${place}.pairs`),
+      U: requireNumber(U, `${place}.U`),
+    })),
+  chargeDerivatives: (value, name, problem) =>
+    itemsOf(value, name, ['orbitals', 'h'], ({ orbitals, h }, place) => ({
+      orbitals: orbitalsOf(orbitals, problem, `${place}.orbitals`),
+      h: toHermitian(h as MatrixInput, problem.system.h.rows, `${place}.h`),
+    })),
+  damping: rate,
+  initialDensity,
+  showStates: (value, place, { times }) => (flag(value, place) ? times : undefined),
+  showFit: (value, place) =>
+    typeof value === 'string' ? requireChoice(value, ['transmission'] as const, place) : flag(value, place),
   keepState: flag,
   restart: restartOf,
   leadCells: count(1, MAX_ROWS),

@@ -4,7 +4,7 @@ import type { SparseMatrix } from '../../linalg/sparse.js';
 import type { MatrixInput } from '../../model/matrix-input.js';
 import type { Restart } from './stored-state.js';
 
-export const STARTS = ['equilibrium', 'self-consistent', 'separate'] as const;
+export const STARTS = ['equilibrium', 'self-consistent', 'separate', 'steady'] as const;
 
 /** The end of a run, as plain JSON, from which another can go on. */
 export interface TransientState {
@@ -32,7 +32,12 @@ interface Common {
   start?: (typeof STARTS)[number];
   /** What is added to the device's Hamiltonian, from its density matrix as rows of [re, im]. */
   meanField?: (density: Complex[][], time: number) => MatrixInput;
-  showFit?: boolean;
+  /** Each orbital of a pair [up, down] gains the potential U times the occupation of the other. */
+  hubbard?: readonly { pairs: readonly (readonly [number, number])[]; U: number }[];
+  /** The rate at which the device's density matrix relaxes to its equilibrium. Users give it in 1 / time. */
+  damping?: number;
+  /** It names what a plot shows: `true` is Γ. */
+  showFit?: boolean | 'transmission';
   keepState?: boolean;
   /** The driven cells of each lead. */
   leadCells?: number;
@@ -48,6 +53,11 @@ interface Common {
 export interface DensityInput extends Common {
   /** Orbital i gains the potential Σ chargeResponse[i][j] (n_j - n_j(0)). */
   chargeResponse?: MatrixInput;
+  /** Each adds to the Hamiltonian `h` times the charge that its `orbitals` have gained. */
+  chargeDerivatives?: readonly { orbitals: readonly number[]; h: MatrixInput }[];
+  /** ρ at t = 0: of the device, or of the device followed by each finite lead. */
+  initialDensity?: { size?: number; rho: MatrixInput };
+  showStates?: boolean;
   /** One for each lead. `h` replaces it by a finite one of `size` orbitals, which begin with those of the first cell. */
   reservoirs?: readonly (Reservoir & { size?: number; h?: MatrixInput })[];
   restart?: TransientState;
@@ -55,6 +65,10 @@ export interface DensityInput extends Common {
 
 export interface DensitySettings extends Common {
   chargeResponse?: SparseMatrix;
+  chargeDerivatives?: { orbitals: number[]; h: SparseMatrix }[];
+  initialDensity?: SparseMatrix;
+  /** At these times. */
+  showStates?: number[];
   reservoirs?: (Reservoir & { h?: SparseMatrix })[];
   restart?: Restart;
 }
@@ -64,7 +78,10 @@ export const AUXILIARY_MODE_FIELDS = [
   'fermiPoles',
   'energyWindow',
   'start',
+  'hubbard',
   'chargeResponse',
+  'chargeDerivatives',
+  'damping',
   'meanField',
   'showFit',
   'keepState',
@@ -76,6 +93,8 @@ export const DENSITY_FIELDS = [
   'leadCells',
   'rate',
   'reservoirs',
+  'initialDensity',
+  'showStates',
   'steadyState',
   'contactCells',
   'krylovOrder',

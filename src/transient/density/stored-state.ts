@@ -3,10 +3,13 @@ import { type Matrix, toComplexList } from '../../linalg/matrix.js';
 import { forEachEntry, type SparseMatrix, toSparse } from '../../linalg/sparse.js';
 import { refuse } from '../input-context.js';
 import type { TransientProblem } from '../problem.js';
-import type { ModeModel, ModeState } from './mode-equations.js';
+import type { ModeModel } from './mode-equations.js';
+import type { ModeState } from './mode-start.js';
 import type { TransientState } from './settings.js';
 
 const FORMAT = 1;
+/** Over k-points: `fingerprint` holds their weights, and `runs` a state of the first format for each. */
+const ZONE_FORMAT = 2;
 
 export interface StoredRun extends ModeState {
   model: ModeModel;
@@ -48,7 +51,50 @@ function fingerprintOf({ system, chemicalPotential, kT }: TransientProblem): num
 
 const written = (values: ArrayLike<number>): string => Buffer.from(Float64Array.from(values).buffer).toString('base64');
 
-export function storeState(problem: TransientProblem, runs: StoredRun[]): TransientState {
+export function joinStates(states: TransientState[], weights: number[]): TransientState {
+  return { format: ZONE_FORMAT, time: states[0].time, fingerprint: weights, runs: states };
+}
+
+/** The state of each k-point, still unchecked. */
+export function splitStates(value: unknown, weights: number[], place: string): TransientState[] {
+  const { format, time, fingerprint, runs } = (value ?? {}) as TransientState;
+  requireKnown(format, place);
+  const matches =
+    format === ZONE_FORMAT &&
+    [fingerprint, runs].every((list) => Array.isArray(list) && list.length === weights.length) &&
+    weights.every((weight, i) => Math.abs(weight - fingerprint[i]) < 1e-12);
+  if (!matches) refuse(place, 'this is not the state of a run over the same kpoints', 'Keep those as they were');
+  const states = runs as TransientState[];
+  return states.every((state) => state?.time === time && state.runs?.length === states[0].runs?.length)
+    ? states
+    : damagedAt(place);
+}
+
+function damagedAt(place: string): never {
+  refuse(place, 'this is not a whole stored state', 'Give the `state` of the last result of a run with keepState');
+}
+
+function requireKnown(format: unknown, place: string): void {
+  if (typeof format === 'number' && format > ZONE_FORMAT)
+    refuse(place, `its format is ${format}, and this release reads up to ${ZONE_FORMAT}`, 'Update greenwave');
+}
+
+/** `levels` holds, for each run, its end at each k-point. */
+export function storeState(problem: TransientProblem, levels: StoredRun[][]): TransientState {
+  const { zone, times } = problem;
+  const stateOf = (member: TransientProblem, i: number): TransientState =>
+    storeMember(
+      { ...member, times },
+      levels.map((ends) => ends[i]),
+    );
+  if (!zone) return stateOf(problem, 0);
+  return joinStates(
+    zone.map((point, i) => stateOf(point.problem, i)),
+    zone.map(({ weight }) => weight),
+  );
+}
+
+function storeMember(problem: TransientProblem, runs: StoredRun[]): TransientState {
   return {
     format: FORMAT,
     time: problem.times[problem.times.length - 1] * problem.hbar,
@@ -73,11 +119,10 @@ export function storeState(problem: TransientProblem, runs: StoredRun[]): Transi
 }
 
 export function restartOf(value: unknown, place: string, problem: TransientProblem): Restart {
-  const damaged = (): never =>
-    refuse(place, 'this is not a whole stored state', 'Give the `state` of the last result of a run with keepState');
+  const damaged = (): never => damagedAt(place);
   const { format, time, fingerprint, runs } = (value ?? {}) as TransientState;
-  if (typeof format === 'number' && format > FORMAT)
-    refuse(place, `its format is ${format}, and this release reads ${FORMAT}`, 'Update greenwave');
+  requireKnown(format, place);
+  if (format === ZONE_FORMAT) refuse(place, 'it belongs to a run over kpoints', 'Give the same kpoints');
   if (
     format !== FORMAT ||
     !(time >= 0) ||
