@@ -41,7 +41,6 @@ export interface Plan<R extends Row = Row> {
 }
 
 export interface Task {
-  schema: z.ZodType;
   /** Throws on bad input, before any long work. The job's back end is in force until the first `await`. */
   plan(job: unknown, context: JobContext): Plan | Promise<Plan>;
 }
@@ -58,7 +57,7 @@ export function defineTask<Shape extends z.ZodRawShape, R extends Row>(
   plan: (job: z.infer<z.ZodObject<Shape>>, context: JobContext) => Plan<R> | Promise<Plan<R>>,
 ): Task {
   const schema = fields({ ...COMMON, ...shape }) as z.ZodType;
-  return { schema, plan: (job, context) => plan(parseWith(schema, job) as z.infer<z.ZodObject<Shape>>, context) };
+  return { plan: (job, context) => plan(parseWith(schema, job) as z.infer<z.ZodObject<Shape>>, context) };
 }
 
 export function taskNames(): string[] {

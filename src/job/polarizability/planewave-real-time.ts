@@ -1,0 +1,127 @@
+// The polarizability from the dipole after a kick, in plane waves.
+import { z } from 'zod';
+import { errorOf } from '../../dft/outcome.js';
+import { GreenwaveError } from '../../errors.js';
+import type { Vector3 } from '../../model/structure.js';
+import {
+  kickedMolecule,
+  orbitalsOf,
+  response,
+  SCF_THRESHOLD,
+  SOLVER_TOLERANCE,
+  type Stretch,
+} from '../../realtime/dipole.js';
+import { type ScanOptions, scan } from '../../scan/scan.js';
+import { loadPlaneWaves, type PlaneWaveSystem, planeWaveSystem, withGroundState } from '../planewave-system.js';
+import { MAX_STEPS, requireGamma, STRETCHES, TIME_UNIT } from '../real-time.js';
+import { defineMethod } from '../spectrum-method.js';
+import type { JobContext } from '../task.js';
+import type { PolarizabilityCalculation, PolarizabilityRequest } from './method.js';
+import { requireMolecule } from './molecule.js';
+
+/** Of time × broadening. */
+const WINDOWS = { exponential: (x: number) => Math.exp(-x), gaussian: (x: number) => Math.exp((-x * x) / 2) };
+/** By default the run ends where the window has fallen to 1e-3. */
+const USUAL_SPAN = { exponential: Math.log(1e3), gaussian: Math.sqrt(2 * Math.log(1e3)) };
+/** In fs. */
+const LONGEST_STEP = 0.008;
+/** Of ω Δt, by default and at most. Crank-Nicolson steps lower a frequency by the share (ω Δt)² / 12. */
+const PHASE = { usual: 0.25, most: 1 };
+
+/** The dipole at each step, for each kick. */
+async function propagate(
+  system: PlaneWaveSystem,
+  run: { kicks: Vector3[]; timeStep: number; steps: number },
+  context: JobContext,
+  options: ScanOptions,
+): Promise<Vector3[][]> {
+  // The kick breaks the symmetry, so the ground state must be stationary without it, and far more exact than usual.
+  const { scf } = system.problem;
+  const problem = {
+    ...system.problem,
+    symmetry: 'none' as const,
+    scf: { ...scf, threshold: Math.min(scf.threshold, SCF_THRESHOLD) },
+  };
+  const orbitals = await withGroundState({ ...system, problem }, options, async (solved) => {
+    requireMolecule(solved, context.warn);
+    return orbitalsOf(solved.state);
+  });
+  const origin = Math.max(...orbitals.filter(({ electrons }) => electrons > 1e-2).map(({ level }) => level));
+  const stepping = { timeStep: run.timeStep, origin, tolerance: SOLVER_TOLERANCE };
+  const dipoles = run.kicks.map((): Vector3[] => []);
+  const length = Math.ceil(run.steps / STRETCHES);
+  let states: Omit<Stretch, 'steps'>[] = run.kicks.map((kick) => ({ orbitals, kick }));
+  for (let done = 0; done < run.steps; done += length) {
+    options.onProgress?.({ done, failed: 0, total: run.steps });
+    const stretches = states.map((state) => ({ ...state, steps: Math.min(length, run.steps - done) }));
+    states = [];
+    for await (const { index, value, error } of scan(
+      kickedMolecule,
+      { problem, ground: orbitals, stepping },
+      stretches,
+      {
+        ...options,
+        onProgress: undefined,
+      },
+    )) {
+      if (error) throw errorOf(error);
+      dipoles[index] = dipoles[index].concat(value.dipoles.slice(Math.sign(done)));
+      states.push({ orbitals: value.orbitals });
+    }
+  }
+  options.onProgress?.({ done: run.steps, failed: 0, total: run.steps });
+  return dipoles;
+}
+
+export const method = defineMethod(
+  {
+    system: planeWaveSystem,
+    window: z.enum(['exponential', 'gaussian']).optional(),
+    timeStep: z.number().positive().optional(),
+    duration: z.number().positive().optional(),
+  },
+  async (
+    job,
+    { frequencies, broadening: eta, directions: kicks }: PolarizabilityRequest,
+    context,
+  ): Promise<PolarizabilityCalculation> => {
+    const system = await loadPlaneWaves(job.system, context);
+    requireGamma(system.problem, 'system');
+    if (eta === 0)
+      throw new GreenwaveError('BAD_JOB', 'without a broadening the run would never end', {
+        place: 'broadening',
+        remedy: 'Give more than 0',
+      });
+    const shape = job.window ?? 'exponential';
+    const fastest = Math.hypot(
+      frequencies.reduce((most, frequency) => Math.max(most, Math.abs(frequency)), 0),
+      eta,
+    );
+    const timeStep =
+      job.timeStep === undefined ? Math.min(LONGEST_STEP / TIME_UNIT, PHASE.usual / fastest) : job.timeStep / TIME_UNIT;
+    const inFs = (time: number): string => `${(time * TIME_UNIT).toPrecision(3)} fs`;
+    if (timeStep * fastest > PHASE.most)
+      throw new GreenwaveError('BAD_JOB', 'the step is too long for the highest frequency', {
+        place: 'timeStep',
+        remedy: `Give about ${inFs(PHASE.usual / fastest)}`,
+      });
+    const steps = Math.ceil(
+      (job.duration === undefined ? USUAL_SPAN[shape] / eta : job.duration / TIME_UNIT) / timeStep,
+    );
+    if (steps > MAX_STEPS)
+      throw new GreenwaveError('BAD_JOB', `the run would take ${steps} steps`, {
+        remedy: 'Raise broadening or timeStep, which are in eV and fs',
+      });
+    const window = (time: number): number => WINDOWS[shape](eta * time);
+    if (window(steps * timeStep) > 0.02)
+      throw new GreenwaveError('BAD_JOB', 'the run would end before the broadening has damped the signal', {
+        place: 'duration',
+        remedy: `Give about ${inFs(USUAL_SPAN[shape] / eta)}, or raise broadening`,
+      });
+    return async function* (options) {
+      const histories = await propagate(system, { kicks, timeStep, steps }, context, options);
+      for (const frequency of frequencies)
+        yield { dipoles: histories.map((history) => response(history, timeStep, frequency, window)) };
+    };
+  },
+);
