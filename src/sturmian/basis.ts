@@ -1,6 +1,6 @@
 // Coulomb Sturmians on several centres. Lengths are scaled by the exponent k, so the exponent is 1 throughout.
-import { laguerre, range } from './gauss-rules.js';
-import { binomial, factorial, harmonic } from './harmonics.js';
+import { laguerre, range } from '../numerics/gauss-rules.js';
+import { binomial, factorial, harmonic } from '../numerics/harmonics.js';
 import { length, minus, type Vector } from './vectors.js';
 
 export interface Orbital {

@@ -1,8 +1,8 @@
 // The states of a molecule at each of its distances, in the caller's units.
 import type { ErrorRecord } from '../errors.js';
+import { range } from '../numerics/gauss-rules.js';
 import { axisPoints } from '../scan/points.js';
 import { type ScanOptions, scan } from '../scan/scan.js';
-import { range } from './gauss-rules.js';
 import { badArgument, scalesOf } from './input.js';
 import { CLOSEST, readMolecule, type StatesRequest } from './read-molecule.js';
 import { determinantCount } from './size.js';

@@ -2,7 +2,7 @@
 import { GreenwaveError } from '../errors.js';
 import { kernels } from '../linalg/backend.js';
 import type { RealMatrix } from '../linalg/real.js';
-import { range } from './gauss-rules.js';
+import { range } from '../numerics/gauss-rules.js';
 import type { Configuration, Molecule } from './molecule.js';
 
 const NONE: Float64Array = new Float64Array(0);

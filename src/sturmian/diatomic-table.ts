@@ -1,9 +1,9 @@
 // The repulsion integrals of two centres on the z axis, interpolated in their scaled distance.
 import { kernels } from '../linalg/backend.js';
+import { range } from '../numerics/gauss-rules.js';
+import { azimuthalProduct } from '../numerics/harmonics.js';
 import { setEightfold } from './arrays.js';
 import { densitiesOf, type Orbital } from './basis.js';
-import { range } from './gauss-rules.js';
-import { azimuthalProduct } from './harmonics.js';
 import { repulsionTensor } from './repulsion.js';
 import type { Vector } from './vectors.js';
 

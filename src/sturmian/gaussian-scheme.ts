@@ -1,9 +1,9 @@
 // Products of Sturmians as Gaussian densities, for the kernels of native/gaussian.
 import { kernels } from '../linalg/backend.js';
 import type { KernelObject } from '../linalg/kernel-object.js';
+import { solidHarmonic } from '../numerics/harmonics.js';
 import { type Basis, type Densities, radialPowers } from './basis.js';
 import type { GaussianSet } from './gaussian-sets.js';
-import { solidHarmonic } from './harmonics.js';
 
 export type GaussianDensities = KernelObject<'GaussianDensities'>;
 

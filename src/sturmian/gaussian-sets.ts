@@ -1,7 +1,7 @@
 // Expansions of s^j exp(-s) in Gaussians, which serve every exponent.
 import { GreenwaveError } from '../errors.js';
+import { panelRule, range, sumOver } from '../numerics/gauss-rules.js';
 import { type Orbital, radial, radialPowers } from './basis.js';
-import { panelRule, range, sumOver } from './gauss-rules.js';
 
 export interface GaussianSet {
   exponents: number[];

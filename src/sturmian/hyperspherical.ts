@@ -1,9 +1,9 @@
 // The exact scheme: densities as sums of Sturmians of exponent 2, whose Fourier transforms are hyperspherical harmonics.
 import { type RealMatrix, realProduct, realZeros } from '../linalg/real.js';
+import { exponentialRule, legendre, panelRule, range, sumOver } from '../numerics/gauss-rules.js';
+import { degreeOf, factorial, harmonicIndex, harmonicsAt, sphereRule } from '../numerics/harmonics.js';
 import { entryOf, product, tabulate } from './arrays.js';
 import { largestSum, type Orbital, type Pair, radial } from './basis.js';
-import { exponentialRule, legendre, panelRule, range, sumOver } from './gauss-rules.js';
-import { degreeOf, factorial, harmonicIndex, harmonicsAt, sphereRule } from './harmonics.js';
 import { AXES, dot, length, unit, type Vector } from './vectors.js';
 
 export const DENSITY_EXPONENT = 2;

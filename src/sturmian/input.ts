@@ -2,9 +2,9 @@
 import { GreenwaveError } from '../errors.js';
 import { elementOf, isElement, speciesOf } from '../model/elements.js';
 import { BOHR, HARTREE } from '../model/units.js';
+import { range } from '../numerics/gauss-rules.js';
 import { describeValue, requireChoice, requireInteger, requireNumber } from '../options.js';
 import { MOST_N } from './basis.js';
-import { range } from './gauss-rules.js';
 import type { RepulsionMethod, Scheme } from './repulsion.js';
 import type { Vector } from './vectors.js';
 

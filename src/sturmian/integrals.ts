@@ -1,11 +1,11 @@
 // The integrals over a caller's own list of Sturmians, in the caller's units.
 import { GreenwaveError } from '../errors.js';
 import type { RealMatrix } from '../linalg/real.js';
+import { range } from '../numerics/gauss-rules.js';
 import { requireFields, requireNumber } from '../options.js';
 import type { Evaluator } from '../scan/evaluator.js';
 import { collect, type ScanOptions, scan } from '../scan/scan.js';
 import type { Basis } from './basis.js';
-import { range } from './gauss-rules.js';
 import {
   type Atom,
   badArgument,

@@ -1,10 +1,10 @@
 // The spin and spatial symmetry of states: the operators that measure them, and their names.
 import { type RealMatrix, realProduct, realZeros } from '../linalg/real.js';
+import { range } from '../numerics/gauss-rules.js';
+import { binomial, harmonicParts, solidHarmonic } from '../numerics/harmonics.js';
 import { congruence, product, tabulate } from './arrays.js';
 import type { Orbital } from './basis.js';
 import type { Operator } from './determinants.js';
-import { range } from './gauss-rules.js';
-import { binomial, harmonicParts, solidHarmonic } from './harmonics.js';
 import type { Molecule } from './molecule.js';
 import { character, type Flips, type Shape } from './point-group.js';
 import type { Vector } from './vectors.js';

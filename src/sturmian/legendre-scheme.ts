@@ -1,9 +1,9 @@
 // A density on two centres, cut to the Sturmians of exponent 2 on the first of them.
 import { realProduct } from '../linalg/real.js';
+import { range } from '../numerics/gauss-rules.js';
+import { degreeOf, harmonicsAt } from '../numerics/harmonics.js';
 import { entryOf, tabulate } from './arrays.js';
 import { type Basis, type Densities, largestSum, orbitalFunction, radial } from './basis.js';
-import { range } from './gauss-rules.js';
-import { degreeOf, harmonicsAt } from './harmonics.js';
 import { DENSITY_EXPONENT, type Expansion } from './hyperspherical.js';
 import { APART, extraEtas, spheroidalRule } from './spheroidal.js';
 import { distance, minus, type Vector } from './vectors.js';

@@ -1,8 +1,8 @@
 // Molecular orbitals of definite symmetry, without the combinations that the basis holds twice.
 import { type RealMatrix, symmetricEigen } from '../linalg/real.js';
+import { range } from '../numerics/gauss-rules.js';
 import { columnsOf, congruence, entryOf, product, tabulate } from './arrays.js';
 import type { Orbital } from './basis.js';
-import { range } from './gauss-rules.js';
 import type { Molecule } from './molecule.js';
 import type { OneElectron } from './one-electron.js';
 import { character, type Flips, signature } from './point-group.js';

@@ -1,8 +1,9 @@
 // Turns a request for states into a checked molecule.
+
+import { range } from '../numerics/gauss-rules.js';
 import { requireChoice, requireFields, requireInteger } from '../options.js';
 import type { Axis } from '../scan/points.js';
 import type { Orbital } from './basis.js';
-import { range } from './gauss-rules.js';
 import {
   type Atom,
   badArgument,

@@ -1,8 +1,8 @@
 // How large a problem is, known before any of it is built.
 import { GreenwaveError } from '../errors.js';
 import { resolveBackend } from '../linalg/backend.js';
+import { binomial } from '../numerics/harmonics.js';
 import { resources } from '../scan/resources.js';
-import { binomial } from './harmonics.js';
 import type { Molecule } from './molecule.js';
 
 export const determinantCount = ({ configurations, orbitals, up, down }: Molecule): number =>

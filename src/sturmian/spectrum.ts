@@ -1,10 +1,10 @@
 // The roots k of (T - k 𝔖) B = 0 at one scaled geometry.
 import { GreenwaveError } from '../errors.js';
 import { type RealMatrix, symmetricEigen } from '../linalg/real.js';
+import { range } from '../numerics/gauss-rules.js';
 import { columnsOf, congruence, entryOf, tabulate, transformFour } from './arrays.js';
 import { determinantBlocks, determinantMatrix, type Operator } from './determinants.js';
 import type { DiatomicTable } from './diatomic-table.js';
-import { range } from './gauss-rules.js';
 import { closedUnderSpin, momentumSquared, multiplicityOf, namesIn, spinSquared, symmetryName } from './labels.js';
 import { molecularOrbitals } from './molecular-orbitals.js';
 import type { Molecule } from './molecule.js';

@@ -1,5 +1,5 @@
 // Quadrature in prolate spheroidal coordinates, where a product of Sturmians is a polynomial times exp(-Sξ).
-import { exponentialRule, gaussLegendre, range } from './gauss-rules.js';
+import { exponentialRule, gaussLegendre, range } from '../numerics/gauss-rules.js';
 import { distance, frameAlong, minus, outOfFrame, type Vector } from './vectors.js';
 
 /** Beyond this scaled distance, products of orbitals on two centres are below 1e-30. */

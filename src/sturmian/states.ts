@@ -1,8 +1,8 @@
 // States at a real geometry X. Each has its own exponent k, which must be a root at the scaled geometry kX.
 import { GreenwaveError } from '../errors.js';
+import { range } from '../numerics/gauss-rules.js';
 import type { Evaluator } from '../scan/evaluator.js';
 import { DiatomicTable } from './diatomic-table.js';
-import { range } from './gauss-rules.js';
 import type { Molecule } from './molecule.js';
 import { bytesOf, determinantCount } from './size.js';
 import { type Labels, type Root, type Spectrum, spectrumAt } from './spectrum.js';

@@ -1,8 +1,8 @@
 // Real spherical harmonics without the Condon-Shortley sign: m > 0 goes as cos mφ, and m < 0 as sin |m|φ.
 import type { RealMatrix } from '../linalg/real.js';
-import { tabulate } from './arrays.js';
 import { gaussLegendre, range } from './gauss-rules.js';
-import type { Vector } from './vectors.js';
+
+type Vector = readonly [number, number, number];
 
 export interface Monomial {
   powers: Vector;
@@ -48,7 +48,11 @@ export const degreeOf = (index: number): number => Math.floor(Math.sqrt(index));
 /** A row for each direction, and a column for each harmonic up to `most`. */
 export function harmonicsAt(directions: readonly Vector[], most: number): RealMatrix {
   const all = range((most + 1) ** 2).map((i) => harmonic(degreeOf(i), i - harmonicIndex(degreeOf(i), 0)));
-  return tabulate(directions.length, all.length, (row, col) => all[col](directions[row]));
+  return {
+    rows: directions.length,
+    cols: all.length,
+    values: Float64Array.from(all.flatMap((y) => directions.map(y))),
+  };
 }
 
 /** Exact for polynomials up to `degree` on the unit sphere. */
