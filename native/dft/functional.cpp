@@ -91,13 +91,9 @@ class LdaTable {
 // With fewer points the table would cost more than it saves.
 constexpr size_t tabulatedFrom = 20000;
 
-}  // namespace
-
-// Returns Σ n ε. Arrays hold a whole grid for each spin, and `gradient` three for each; it is empty for an LDA.
-// The gradient is replaced by ∂(n ε)/∂∇n. A cutoff leaves small negative densities, for which n ε is continued as odd.
-// With two spins, a gradient term is left out where a spin that it sees is negative. Both follow pw.x.
-GW_KERNEL(double, exchangeCorrelation, In<int> ids, int spins, In<double> density, Out<double> gradient,
-          Out<double> potential) {
+// `energies` is empty, or takes n ε at each point.
+double evaluate(In<int> ids, int spins, In<double> density, Out<double> gradient, Out<double> potential,
+                Out<double> energies) {
   require(spins == 1 || spins == 2, "there are one or two spins");
   const size_t points = density.size() / spins;
   const int pairs = 2 * spins - 1;
@@ -118,6 +114,7 @@ GW_KERNEL(double, exchangeCorrelation, In<int> ids, int spins, In<double> densit
     for (size_t i = 0; i < points; ++i) {
       const auto [e, v] = table(std::abs(density[i]));
       energy += density[i] * e, potential[i] = v;
+      if (!energies.empty()) energies[i] = density[i] * e;
     }
     return energy;
   }
@@ -156,6 +153,7 @@ GW_KERNEL(double, exchangeCorrelation, In<int> ids, int spins, In<double> densit
       }
       for (int i = 0; i < count; ++i) {
         energy += total[i] * e[i];
+        if (!energies.empty()) energies[first + i] += total[i] * e[i];
         for (int spin = 0; spin < spins; ++spin) potential[spin * points + first + i] += v[spins * i + spin];
       }
     }
@@ -170,6 +168,24 @@ GW_KERNEL(double, exchangeCorrelation, In<int> ids, int spins, In<double> densit
     }
   }
   return energy;
+}
+
+}  // namespace
+
+// Returns Σ n ε. Arrays hold a whole grid for each spin, and `gradient` three for each; it is empty for an LDA.
+// The gradient is replaced by ∂(n ε)/∂∇n. A cutoff leaves small negative densities, for which n ε is continued as odd.
+// With two spins, a gradient term is left out where a spin that it sees is negative. Both follow pw.x.
+GW_KERNEL(double, exchangeCorrelation, In<int> ids, int spins, In<double> density, Out<double> gradient,
+          Out<double> potential) {
+  return evaluate(ids, spins, density, gradient, potential, {});
+}
+
+// The same with n ε at each point, for points of unequal weights.
+GW_KERNEL(std::vector<double>, exchangeCorrelationDensity, In<int> ids, int spins, In<double> density,
+          Out<double> gradient, Out<double> potential) {
+  std::vector<double> energies(density.size() / std::max(1, spins));
+  evaluate(ids, spins, density, gradient, potential, energies);
+  return energies;
 }
 
 // Second derivatives of n ε by the density and by σ = ∇n·∇n. Every array is in libxc's order, with spins fastest.

@@ -37,6 +37,18 @@ export function exchangeCorrelation(
   return { energy: kernels().exchangeCorrelation(ids, spins, density, gradient, potential), potential };
 }
 
+/** The same with nε at each point, for points of unequal weights. */
+export function exchangeCorrelationDensity(
+  functional: Functional,
+  spins: number,
+  density: Float64Array,
+  gradient: Float64Array,
+): { energies: Float64Array; potential: Float64Array } {
+  const potential = new Float64Array(density.length);
+  const ids = Int32Array.from(FUNCTIONALS[functional].ids);
+  return { energies: kernels().exchangeCorrelationDensity(ids, spins, density, gradient, potential), potential };
+}
+
 /** The second derivatives of nε by n and σ = ∇n·∇n. Arguments and results are in libxc's order, with spins fastest. */
 export function exchangeCorrelationKernel(
   functional: Functional,

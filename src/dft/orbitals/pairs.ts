@@ -1,0 +1,102 @@
+// The layout of sparse matrices: a column-major block ⟨first, cell 0|A|second, cell⟩ for each pair of atoms in reach.
+// A matrix is one real array in this layout. Each pair is there with its opposite.
+import { type Matrix, zeros } from '../../linalg/matrix.js';
+import { dot, moved, toCartesian, type Vector3 } from '../../model/structure.js';
+import type { Sites } from './problem.js';
+
+export interface Pair {
+  first: number;
+  second: number;
+  cell: Vector3;
+  /** From the first atom to the image of the second. */
+  bond: Vector3;
+  offset: number;
+}
+
+export class Pairs {
+  readonly list: Pair[] = [];
+  /** Atom a has the orbitals from firstOrbital[a] up to firstOrbital[a + 1]. */
+  readonly firstOrbital: Int32Array;
+  readonly orbitals: number;
+  /** Of a matrix. */
+  length = 0;
+  readonly #sites: Sites;
+  readonly #known: Map<number, Pair>[];
+
+  constructor(
+    sites: Sites,
+    /** The orbitals of each atom. */
+    readonly sizes: number[],
+  ) {
+    this.#sites = sites;
+    this.#known = sizes.map(() => new Map());
+    this.firstOrbital = new Int32Array(sizes.length + 1);
+    for (const [a, size] of sizes.entries()) this.firstOrbital[a + 1] = this.firstOrbital[a] + size;
+    this.orbitals = this.firstOrbital[sizes.length];
+  }
+
+  /** Adds the pair and its opposite where they are new. All are added before any matrix is made. */
+  pair(first: number, second: number, i = 0, j = 0, k = 0): Pair {
+    const key = ((i * 4096 + j) * 4096 + k) * this.sizes.length + second;
+    const known = this.#known[first].get(key);
+    if (known) return known;
+    const { atoms, cell } = this.#sites;
+    const gap = moved(atoms[second].position, atoms[first].position, -1);
+    const bond = cell ? moved(gap, toCartesian([i, j, k], cell)) : gap;
+    const pair: Pair = { first, second, cell: [i, j, k], bond, offset: this.length };
+    this.length += this.sizes[first] * this.sizes[second];
+    this.#known[first].set(key, pair);
+    this.list.push(pair);
+    this.pair(second, first, 0 - i, 0 - j, 0 - k);
+    return pair;
+  }
+
+  block(matrix: Float64Array, { first, second, offset }: Pair): Float64Array {
+    return matrix.subarray(offset, offset + this.sizes[first] * this.sizes[second]);
+  }
+
+  /** A(k) = Σ A(R) exp(2πi k·R) */
+  atK(matrix: Float64Array, k: Vector3): Matrix {
+    const dense = zeros(this.orbitals);
+    const { data } = dense;
+    this.#forColumns(k, (from, to, count, cos, sin) => {
+      for (let n = 0; n < count; n++) {
+        data[to + 2 * n] += cos * matrix[from + n];
+        data[to + 2 * n + 1] += sin * matrix[from + n];
+      }
+    });
+    return dense;
+  }
+
+  /**
+   * Adds a density matrix P(k) = Σ f c c† to its sparse form D, for which Σ D A = Tr P A(k). The real part gives the
+   * density, and the imaginary part the current.
+   */
+  addFromK({ data }: Matrix, k: Vector3, weight: number, real: Float64Array, imaginary?: Float64Array): void {
+    this.#forColumns(k, (from, to, count, cos, sin) => {
+      for (let n = 0; n < count; n++) {
+        const re = weight * data[to + 2 * n];
+        const im = weight * data[to + 2 * n + 1];
+        real[from + n] += cos * re + sin * im;
+        if (imaginary) imaginary[from + n] += sin * re - cos * im;
+      }
+    });
+  }
+
+  #forColumns(
+    k: Vector3,
+    visit: (sparse: number, dense: number, count: number, cos: number, sin: number) => void,
+  ): void {
+    const { sizes, firstOrbital, orbitals } = this;
+    for (const { first, second, cell, offset } of this.list) {
+      const turns = dot(k, cell);
+      const cos = Math.cos(2 * Math.PI * turns);
+      // An exact zero lets a real matrix take the real routines.
+      const sin = Number.isInteger(2 * turns) ? 0 : Math.sin(2 * Math.PI * turns);
+      for (let n = 0; n < sizes[second]; n++) {
+        const dense = 2 * (firstOrbital[first] + (firstOrbital[second] + n) * orbitals);
+        visit(offset + n * sizes[first], dense, sizes[first], cos, sin);
+      }
+    }
+  }
+}
