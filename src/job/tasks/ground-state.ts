@@ -12,6 +12,8 @@ import { norm } from '../../model/structure.js';
 import { addScaled } from '../../numerics/vectors.js';
 import { type GroundStateSummary, summarise } from '../ground-state-result.js';
 import { type BandRow, bandsField, type DosRow, dosField, planBands, planDos } from '../ground-state-spectra.js';
+import { planOrbitals } from '../orbital-ground-state.js';
+import { orbitalForms } from '../orbital-system.js';
 import { failureOf, loadPlaneWaves, planeWaveSystem, type Solved, withGroundState } from '../planewave-system.js';
 import { fields } from '../schema.js';
 import { type Column, defineTask, type JobContext, type Plan } from '../task.js';
@@ -73,13 +75,13 @@ const path = z.string().optional();
 
 export const task = defineTask(
   {
-    system: planeWaveSystem,
+    system: z.union([planeWaveSystem, ...orbitalForms], { error: '{ file }, or { atoms, basis }' }),
     bands: bandsField.optional(),
     dos: dosField.optional(),
     cube: fields({ density: path, magnetization: path, potential: path }).optional(),
     save: path,
   },
-  async (job, outer): Promise<Plan<GroundStateResult>> => {
+  async (job, outer): Promise<Plan> => {
     const taken = new Set<string>();
     const context: JobContext = {
       ...outer,
@@ -88,6 +90,7 @@ export const task = defineTask(
         return outer.resolve(name);
       },
     };
+    if ('basis' in job.system) return planOrbitals(job.system, job, context);
     const system = await loadPlaneWaves(job.system, context);
     const { problem } = system;
     const bands = job.bands && planBands(job.bands, problem, context);
@@ -127,7 +130,7 @@ export const task = defineTask(
       name,
       value: (row) => row[name],
     });
-    return {
+    const plan: Plan<GroundStateResult> = {
       adaptive: true,
       columns: [
         column('totalEnergy'),
@@ -157,5 +160,6 @@ export const task = defineTask(
         }).catch(failureOf);
       },
     };
+    return plan;
   },
 );

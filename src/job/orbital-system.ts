@@ -1,0 +1,244 @@
+// An ab initio `system` with a `basis`, and its ground state in local orbitals.
+import { setImmediate } from 'node:timers/promises';
+import { z } from 'zod';
+import type { Filling } from '../dft/occupations.js';
+import { type OrbitalState, type SolveOptions, solveOrbitals } from '../dft/orbitals/ground-state.js';
+import { type ModelParts, OrbitalModel } from '../dft/orbitals/model.js';
+import type { OrbitalProblem, OrbitalSpecies } from '../dft/orbitals/problem.js';
+import { latticeRotations, noSymmetry, symmetricPoints } from '../dft/symmetry.js';
+import { at, GreenwaveError } from '../errors.js';
+import { readPwInput } from '../io/espresso/input.js';
+import { resolveBackend, withBackend } from '../linalg/backend.js';
+import { speciesOf } from '../model/elements.js';
+import { toCartesian, vectorAt } from '../model/structure.js';
+import { BOHR } from '../model/units.js';
+import { sumOf } from '../numerics/vectors.js';
+import { aborted } from '../scan/executor.js';
+import type { ScanOptions } from '../scan/scan.js';
+import {
+  atomsFields,
+  badSystem,
+  byLabel,
+  elementOfLabel,
+  fillingOf,
+  type Geometry,
+  kpointsOf,
+  loadGeometry,
+  polarisationsOf,
+  scfOf,
+} from './atoms-system.js';
+import { basisChoices, basisField, basisSource } from './orbital-basis.js';
+import { ghostOf, type IonChoice, recipeOf, type SpeciesRecipe, speciesFrom } from './orbital-species.js';
+import { fields } from './schema.js';
+import type { JobContext } from './task.js';
+
+const levels = (most: number): z.ZodArray<z.ZodNumber> => z.array(z.number().min(0).max(most));
+
+/** In eV and Å. */
+const basisFields = {
+  basis: basisField,
+  mesh: fields({
+    spacing: z.number().min(0.01).max(1).optional(),
+    box: z.array(z.number().positive()).length(3, { error: 'expected three lengths' }).optional(),
+    stencil: z.literal([7, 19]).optional(),
+    multipoleOrder: z.int().min(0).max(12).optional(),
+  }).optional(),
+  quadrature: z.enum(['coarse', 'normal', 'fine']).optional(),
+  dependence: z.number().min(1e-12).max(0.1).optional(),
+  scf: atomsFields.scf,
+};
+export const orbitalAtomsFields = {
+  ...atomsFields,
+  ...basisFields,
+  /** Atoms that keep only their orbitals. */
+  ghosts: z.array(z.int().min(0)).optional(),
+  occupations: z
+    .union([levels(2), fields({ up: levels(1), down: levels(1) })], { error: 'a list of electrons, or { up, down }' })
+    .optional(),
+};
+export const orbitalAtomsSystem = fields(orbitalAtomsFields);
+export const orbitalFileSystem = fields({ file: z.string(), ...basisFields });
+/** To spread into a union with other forms. Only these have a `basis`. */
+export const orbitalForms = [orbitalAtomsSystem, orbitalFileSystem] as const;
+export const orbitalSystem = z.union(orbitalForms, { error: '{ atoms, basis }, or { file, basis }' });
+export type OrbitalInput = z.infer<typeof orbitalSystem>;
+type AtomsForm = z.infer<typeof orbitalAtomsSystem>;
+
+const DEPENDENCE = 1e-7;
+/** Beyond it the mesh, whose cost is linear, is faster than analytic integrals. */
+const MOST_ANALYTIC_ATOMS = 40;
+
+function integrationOf(
+  { mesh, quadrature }: OrbitalInput,
+  { atoms, cell }: Geometry,
+  recipes: SpeciesRecipe[],
+): OrbitalProblem['integration'] {
+  const analytic = !cell && recipes.every(({ source }) => source.kind === 'gaussian');
+  const bare = recipes.find(({ ion }) => typeof ion === 'number');
+  if (bare && (mesh || !analytic)) {
+    throw new GreenwaveError('UNSUPPORTED', `${bare.label} has all its electrons, which no mesh can resolve`, {
+      place: 'system.basis',
+      remedy: 'That needs a molecule with Gaussians on every atom, and no "mesh". Or else name "pseudopotentials"',
+    });
+  }
+  if (quadrature && (mesh || !analytic))
+    throw badSystem('quadrature', 'it is for a molecule in Gaussians, without "mesh"', 'Remove it');
+  if (bare || quadrature || (analytic && !mesh && atoms.length <= MOST_ANALYTIC_ATOMS))
+    return { kind: 'atomic', level: quadrature ?? 'normal' };
+  const { spacing, box, stencil, multipoleOrder } = mesh ?? {};
+  for (const [name, value] of Object.entries({ box, stencil, multipoleOrder }))
+    if (cell && value !== undefined)
+      throw badSystem(`mesh.${name}`, 'it is for a molecule, without a cell', 'Remove it');
+  return {
+    kind: 'mesh',
+    spacing: spacing && spacing / BOHR,
+    box: box && vectorAt(box, 0, 1 / BOHR),
+    stencil,
+    multipoleOrder,
+  };
+}
+
+type Orbitals = Pick<OrbitalProblem, 'species' | 'functional' | 'integration' | 'dependence'>;
+
+function orbitalsOf(
+  system: OrbitalInput,
+  geometry: Geometry,
+  ions: IonChoice[],
+  functional: Orbitals['functional'],
+  context: JobContext,
+): Orbitals {
+  const choices = basisChoices(system.basis, geometry.labels);
+  const recipes = geometry.labels.map((label, s) => {
+    const source = at('system.basis', () => basisSource(choices[s], elementOfLabel(label), context));
+    return recipeOf(label, source, ions[s], functional, context);
+  });
+  const integration = integrationOf(system, geometry, recipes);
+  const species = recipes.map((recipe) => speciesFrom(recipe, functional, integration.kind === 'atomic'));
+  return { species, functional, integration, dependence: system.dependence ?? DEPENDENCE };
+}
+
+function prescribedFilling(system: AtomsForm, valence: number): Filling & { occupations?: number[][] } {
+  const { occupations: given, charge = 0 } = system;
+  if (!given) return fillingOf(system, valence);
+  const other = (['smearing', 'moment', 'moments'] as const).find((name) => system[name] !== undefined);
+  if (other) throw badSystem(other, 'the "occupations" already fix this', 'Remove one of the two');
+  const occupations = Array.isArray(given) ? [given.map((f) => f / 2)] : [given.up, given.down];
+  const [up, down = up] = occupations.map((list) => sumOf(list, (f) => f));
+  if (Math.abs(up + down - valence + charge) > 1e-6 || up + down === 0) {
+    const reason = `they add up to ${Number((up + down).toFixed(7))}, and the system has ${valence - charge} electrons`;
+    throw badSystem('occupations', reason, 'Change them, or the "charge"');
+  }
+  return Array.isArray(given)
+    ? { electrons: up + down, spins: 1, occupations }
+    : { electrons: up + down, spins: 2, moment: up - down, occupations };
+}
+
+/** Each label that a ghost has gets a second species. */
+function withGhosts(
+  { atoms }: Geometry,
+  real: OrbitalSpecies[],
+  ghosts: number[],
+): Pick<OrbitalProblem, 'atoms' | 'species'> {
+  const wrong = ghosts.find((a) => a >= atoms.length);
+  if (wrong !== undefined) throw badSystem('ghosts', `there is no atom ${wrong} (from 0) among ${atoms.length}`);
+  const haunted = [...new Set(ghosts.map((a) => atoms[a].species))];
+  return {
+    species: [...real, ...haunted.map((s) => ghostOf(real[s]))],
+    atoms: atoms.map((atom, a) =>
+      ghosts.includes(a) ? { ...atom, species: real.length + haunted.indexOf(atom.species) } : atom,
+    ),
+  };
+}
+
+export function loadOrbitalAtoms(system: AtomsForm, context: JobContext): OrbitalProblem {
+  const geometry = loadGeometry(system, context);
+  const { labels, cell } = geometry;
+  const kpoints = kpointsOf(system, geometry);
+  const ions = labels.map(byLabel(system.pseudopotentials, labels, 'pseudopotentials'));
+  const orbitals = orbitalsOf(system, geometry, ions, system.xc ?? 'lda', context);
+  const { atoms, species } = withGhosts(geometry, orbitals.species, system.ghosts ?? []);
+  const filling = prescribedFilling(
+    system,
+    sumOf(atoms, (atom) => species[atom.species].charge),
+  );
+  const valences = orbitals.species.map(({ charge }) => charge);
+  const polarisations = polarisationsOf(system, labels, valences, filling);
+  return {
+    ...orbitals,
+    ...filling,
+    atoms,
+    cell,
+    kpoints,
+    species: species.map((kind, s) => ({ ...kind, polarisation: polarisations[s] ?? 0 })),
+    scf: scfOf(system),
+  };
+}
+
+/** Call it before the first `await` of a plan, while the job's back end is in force. */
+export async function loadOrbitals(system: OrbitalInput, context: JobContext): Promise<OrbitalProblem> {
+  if ('atoms' in system) return loadOrbitalAtoms(system, context);
+  const backend = resolveBackend();
+  const input = await readPwInput(system.file, context);
+  const { cell, electrons, spins, moment, smearing } = input;
+  const geometry = {
+    labels: input.species.map(({ label, pseudopotential: { element } }) =>
+      speciesOf(/^[a-z]+/i.exec(label)?.[0] ?? '') === speciesOf(element) ? label : speciesOf(element),
+    ),
+    atoms: input.atoms.map(({ species, fractions }) => ({ species, position: toCartesian(fractions, cell) })),
+    cell: input.isolated ? undefined : cell,
+  };
+  const ions = input.species.map(({ pseudopotential }) => pseudopotential);
+  const orbitals = withBackend(backend, () => orbitalsOf(system, geometry, ions, input.functional, context));
+  return {
+    ...orbitals,
+    ...{ electrons, spins, moment, smearing },
+    atoms: geometry.atoms,
+    cell: geometry.cell,
+    // In a pw.x input each point stands for its star.
+    kpoints:
+      input.symmetry === 'none'
+        ? input.kpoints
+        : symmetricPoints(input.kpoints, latticeRotations(cell), noSymmetry(input)),
+    species: orbitals.species.map((kind, s) => ({ ...kind, polarisation: input.species[s].polarisation })),
+    scf: scfOf(system),
+  };
+}
+
+export interface SolvedOrbitals {
+  model: OrbitalModel;
+  state: OrbitalState;
+  options: ScanOptions;
+  /** Runs synchronous work on the job's back end. */
+  on<T>(work: () => T): T;
+}
+
+/** Between iterations the loop reports, gives the caller's event loop a turn, and heeds an abort. */
+export function solveOptionsOf({ backend, signal, onProgress }: ScanOptions): SolveOptions {
+  return {
+    backend: resolveBackend(backend),
+    async onIteration(done, total): Promise<void> {
+      onProgress?.({ done, failed: 0, total });
+      await setImmediate();
+      if (signal?.aborted) throw aborted(signal.reason, 'the SCF loop was aborted');
+    },
+  };
+}
+
+/** Solves the system, and frees it after `work`. */
+export async function withOrbitalState<T>(
+  problem: OrbitalProblem,
+  given: ScanOptions,
+  work: (solved: SolvedOrbitals) => T | Promise<T>,
+  parts?: ModelParts,
+): Promise<T> {
+  const solving = solveOptionsOf(given);
+  const on = <R>(step: () => R): R => withBackend(solving.backend, step);
+  const model = on(() => new OrbitalModel(problem, parts));
+  try {
+    const state = await solveOrbitals(model, solving);
+    given.onProgress?.({ done: state.history.length, failed: 0, total: state.history.length });
+    return await work({ model, state, options: { ...given, backend: solving.backend }, on });
+  } finally {
+    model.dispose();
+  }
+}
