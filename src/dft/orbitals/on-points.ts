@@ -106,8 +106,7 @@ export class OrbitalsOnPoints extends FunctionsOnPoints {
   constructor(set: PointSet, sites: Sites, shells: RadialTable[][], pairs: Pairs, options = {}) {
     super(set, sites, shells, options);
     this.#pairs = pairs;
-    const list = pairs.list.flatMap(({ first, second, cell, offset }) => [first, second, ...cell, offset]);
-    kernels().linkPairs(this.table, Int32Array.from(list), pairs.length);
+    kernels().linkPairs(this.table, pairs.layout(), pairs.length);
   }
 
   /** Σ D φ φ */

@@ -1,7 +1,8 @@
 // The layout of sparse matrices: a column-major block ⟨first, cell 0|A|second, cell⟩ for each pair of atoms in reach.
 // A matrix is one real array in this layout. Each pair is there with its opposite.
+import { kernels } from '../../linalg/backend.js';
 import { type Matrix, zeros } from '../../linalg/matrix.js';
-import { dot, moved, toCartesian, type Vector3 } from '../../model/structure.js';
+import { moved, toCartesian, type Vector3 } from '../../model/structure.js';
 import type { Sites } from './problem.js';
 
 export interface Pair {
@@ -13,6 +14,8 @@ export interface Pair {
   offset: number;
 }
 
+const NONE = new Float64Array(0);
+
 export class Pairs {
   readonly list: Pair[] = [];
   /** Atom a has the orbitals from firstOrbital[a] up to firstOrbital[a + 1]. */
@@ -20,6 +23,7 @@ export class Pairs {
   readonly orbitals: number;
   /** Of a matrix. */
   length = 0;
+  #layout: Int32Array = new Int32Array(0);
   readonly #sites: Sites;
   readonly #known: Map<number, Pair>[];
 
@@ -58,13 +62,7 @@ export class Pairs {
   /** A(k) = Σ A(R) exp(2πi k·R) */
   atK(matrix: Float64Array, k: Vector3): Matrix {
     const dense = zeros(this.orbitals);
-    const { data } = dense;
-    this.#forColumns(k, (from, to, count, cos, sin) => {
-      for (let n = 0; n < count; n++) {
-        data[to + 2 * n] += cos * matrix[from + n];
-        data[to + 2 * n + 1] += sin * matrix[from + n];
-      }
-    });
+    kernels().addBlochSum(this.layout(), this.firstOrbital, Float64Array.from(k), matrix, dense.data);
     return dense;
   }
 
@@ -72,31 +70,16 @@ export class Pairs {
    * Adds a density matrix P(k) = Σ f c c† to its sparse form D, for which Σ D A = Tr P A(k). The real part gives the
    * density, and the imaginary part the current.
    */
-  addFromK({ data }: Matrix, k: Vector3, weight: number, real: Float64Array, imaginary?: Float64Array): void {
-    this.#forColumns(k, (from, to, count, cos, sin) => {
-      for (let n = 0; n < count; n++) {
-        const re = weight * data[to + 2 * n];
-        const im = weight * data[to + 2 * n + 1];
-        real[from + n] += cos * re + sin * im;
-        if (imaginary) imaginary[from + n] += sin * re - cos * im;
-      }
-    });
+  addFromK({ data }: Matrix, k: Vector3, weight: number, real: Float64Array, imaginary: Float64Array = NONE): void {
+    kernels().addBlochTerms(this.layout(), this.firstOrbital, Float64Array.from(k), data, weight, real, imaginary);
   }
 
-  #forColumns(
-    k: Vector3,
-    visit: (sparse: number, dense: number, count: number, cos: number, sin: number) => void,
-  ): void {
-    const { sizes, firstOrbital, orbitals } = this;
-    for (const { first, second, cell, offset } of this.list) {
-      const turns = dot(k, cell);
-      const cos = Math.cos(2 * Math.PI * turns);
-      // An exact zero lets a real matrix take the real routines.
-      const sin = Number.isInteger(2 * turns) ? 0 : Math.sin(2 * Math.PI * turns);
-      for (let n = 0; n < sizes[second]; n++) {
-        const dense = 2 * (firstOrbital[first] + (firstOrbital[second] + n) * orbitals);
-        visit(offset + n * sizes[first], dense, sizes[first], cos, sin);
-      }
-    }
+  /** For kernels: the two atoms, the cell and the offset of each pair. */
+  layout(): Int32Array {
+    if (this.#layout.length < 6 * this.list.length)
+      this.#layout = Int32Array.from(
+        this.list.flatMap(({ first, second, cell, offset }) => [first, second, ...cell, offset]),
+      );
+    return this.#layout;
   }
 }
