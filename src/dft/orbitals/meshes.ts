@@ -34,10 +34,12 @@ function emptiest(fractions: number[]): number {
  * No wave shorter than `spacing` is mistaken for a constant, as on a cubic mesh of that spacing. The nodes lie at whole
  * steps from the origin, and begin where the atoms leave the most room.
  */
-export function cellMesh({ atoms }: Sites, cell: LatticeVectors, spacing: number): Mesh {
+export function cellMesh({ atoms }: Sites, cell: LatticeVectors, spacing: number, multiple = 1): Mesh {
   const dual = dualOf(cell);
   for (let step = spacing; ; step /= 1.02) {
-    const shape = vector((axis) => fastSize(Math.max(4, Math.ceil(1 / (step * norm(dual[axis])) - 1e-6))));
+    const shape = vector(
+      (axis) => multiple * fastSize(Math.ceil(Math.max(4, 1 / (step * norm(dual[axis])) - 1e-6) / multiple)),
+    );
     let aliases = 0;
     const waves = latticeOf((axis) => scaled(dual[axis], shape[axis]));
     forPointsWithin(waves, ORIGIN, (1 - 1e-5) / spacing, () => aliases++);

@@ -56,7 +56,8 @@ export const totalOf = (bySpin: Float64Array[]): Float64Array =>
 function meshOf(problem: OrbitalProblem, tables: Tables, settings: MeshSettings): Mesh {
   const { species, cell } = problem;
   const spacing = settings.spacing ?? Math.min(...species.map((_, s) => tables.neutralAtom(s).spacing));
-  if (cell) return cellMesh(problem, cell, spacing);
+  // Fours put the atoms of most cubic crystals on like places of the mesh.
+  if (cell) return cellMesh(problem, cell, spacing, settings.spacing ? 1 : 4);
   const radii = species.map(({ shells }) =>
     Math.max(reachOf(shells) + (settings.box ? 0 : MARGIN), settings.clearance ?? 0),
   );

@@ -23,7 +23,7 @@ export interface NumericalSettings {
 }
 
 /** The wall rises from this share of the radius, with this height in hartree bohr. */
-const [WALL_START, WALL_HEIGHT] = [0.8, 20];
+const [WALL_START, WALL_HEIGHT] = [0.9, 20];
 /** The radius of diffuse functions, over that of their valence shell. */
 const DIFFUSE_REACH = 1.8;
 const [SHORTEST, LONGEST] = [1.2, 25];
