@@ -56,3 +56,10 @@ export async function forceTwoWays(system, options) {
     (behind.totalEnergy - ahead.totalEnergy) / (2 * step),
   ];
 }
+
+export const benzene = [0, 1, 2, 3, 4, 5].flatMap((n) =>
+  [
+    ['C', 1.39],
+    ['H', 2.48],
+  ].map(([label, r]) => [label, r * Math.cos((n * Math.PI) / 3), r * Math.sin((n * Math.PI) / 3), 0]),
+);
