@@ -60,6 +60,10 @@ export function electronsOf({ electrons, moment = 0 }: Filling, spin: number): n
   return (electrons + (spin === 0 ? moment : -moment)) / 2;
 }
 
+export function occupationAt(level: number, fermiLevel: number, { kind, width }: Smearing): number {
+  return SMEARINGS[kind].occupation((level - fermiLevel) / width);
+}
+
 function fermiLevel(lists: Levels[], electrons: number, { kind, width }: Smearing): number {
   const { occupation } = SMEARINGS[kind];
   const excess = (level: number): number =>

@@ -27,6 +27,8 @@ export interface Pseudopotential extends RadialMesh {
   projectors: RadialFunction[];
   /** The unscreened D_ij. */
   couplings: number[][];
+  /** With spin-orbit coupling, D_ij gains this times L·σ. */
+  spinOrbit?: number[][];
   /** Empty where the norm is conserved. */
   augmentation: AugmentationChannel[];
   /** r² times the density of the core correction. */

@@ -68,7 +68,7 @@ function isGroup(rotations: Rotation[]): boolean {
   return rotations.every((a) => rotations.every((b) => known.has(key(a.map((row) => toCartesian(row, b))))));
 }
 
-export function noSymmetry({ atoms }: Crystal): Operation[] {
+export function noSymmetry({ atoms }: Pick<Crystal, 'atoms'>): Operation[] {
   return [{ rotation: IDENTITY, translation: ORIGIN, images: atoms.map((_, a) => a) }];
 }
 
@@ -125,7 +125,7 @@ export function uniformMesh(counts: Vector3, shifts: Vector3): WeightedPoint[] {
 }
 
 /** Joins the points that `rotations` or time reversal relate. The first of each star stands for it. */
-export function irreduciblePoints(points: WeightedPoint[], rotations: Rotation[]): WeightedPoint[] {
+export function irreduciblePoints(points: WeightedPoint[], rotations: Rotation[], signs = [1, -1]): WeightedPoint[] {
   // The scale holds the denominators of the usual meshes, which keeps their points away from a boundary of rounding.
   const scale = 720720;
   const key = (k: Vector3): string => k.map((x) => ((Math.round(x * scale + 0.123) % scale) + scale) % scale).join();
@@ -137,11 +137,22 @@ export function irreduciblePoints(points: WeightedPoint[], rotations: Rotation[]
       star = { k, weight: 0 };
       distinct.push(star);
       for (const rotation of rotations)
-        for (const sign of [1, -1]) stars.set(key(scaled(rotateWave(rotation, k), sign)), star);
+        for (const sign of signs) stars.set(key(scaled(rotateWave(rotation, k), sign)), star);
     }
     star.weight += weight;
   }
   return distinct;
+}
+
+/** Each point spread over its images, all folded to the cell about Γ. */
+export function starsOf(points: WeightedPoint[], rotations: Rotation[]): WeightedPoint[] {
+  const images = points.flatMap(({ k, weight }) =>
+    rotations.map((rotation) => {
+      const image = rotateWave(rotation, k);
+      return { k: vector((axis) => image[axis] - Math.round(image[axis])), weight: weight / rotations.length };
+    }),
+  );
+  return irreduciblePoints(images, [noSymmetry({ atoms: [] })[0].rotation], [1]);
 }
 
 /** As in pw.x, each point stands for its star under the rotations of the lattice; those of the crystal then reduce it. */

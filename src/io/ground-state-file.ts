@@ -14,7 +14,7 @@ export interface StoredDensity {
   volume: number;
   /** The Miller indices of one of each pair ±G, with the last non-zero one positive. */
   miller: Int32Array;
-  /** For each spin, [re, im] of each wave, times √2 where G is not 0, in electrons / bohr³. */
+  /** For each spin, or for the charge and the three components of the magnetisation of spinors: [re, im] of each wave, times √2 where G is not 0, in electrons / bohr³. */
   densities: Field[];
 }
 
@@ -53,7 +53,7 @@ export function readGroundState(path: string): StoredDensity {
   const miller = new Int32Array(decode(stored.miller, 12));
   const densities = [stored.densities].flat().map((field) => new Float64Array(decode(field, 16)));
   const whole = densities.every((field) => 3 * field.length === 2 * miller.length && field.every(Number.isFinite));
-  if (!whole || ![1, 2].includes(densities.length) || typeof volume !== 'number' || !(volume > 0)) throw damaged();
+  if (!whole || ![1, 2, 4].includes(densities.length) || typeof volume !== 'number' || !(volume > 0)) throw damaged();
   return { path, volume, miller, densities };
 }
 
@@ -62,12 +62,14 @@ export function restoredDensities(
   { grid, problem }: KohnSham,
   { path, volume, miller, densities }: StoredDensity,
 ): Field[] {
-  const electrons = volume * densities.reduce((sum, density) => sum + density[0], 0);
-  if (densities.length !== problem.spins || Math.abs(electrons - problem.electrons) > 1e-4) {
+  const charges = densities.length === 4 ? densities.slice(0, 1) : densities;
+  const electrons = volume * charges.reduce((sum, density) => sum + density[0], 0);
+  const nspin = problem.spinors ? 4 : problem.spins;
+  if (densities.length !== nspin || Math.abs(electrons - problem.electrons) > 1e-4) {
     const counts = (n: number, spins: number): string => `${Number(n.toFixed(4))} electrons and nspin = ${spins}`;
     throw new GreenwaveError(
       'FOREIGN_FILE',
-      `it has ${counts(electrons, densities.length)}, and the system ${counts(problem.electrons, problem.spins)}`,
+      `it has ${counts(electrons, densities.length)}, and the system ${counts(problem.electrons, nspin)}`,
       {
         place: path,
         remedy: 'Give a ground state of this system, or leave "restart" out',

@@ -98,6 +98,8 @@ interface Content {
   hasCore: boolean;
   projectors: (RadialFunction & { reach: number })[];
   couplings: number[][];
+  /** Of each projector, where the file has spin-orbit coupling. */
+  totalMomenta?: number[];
   orbitals: RadialFunction[];
   /** For an ultrasoft potential. Within `radius`, Q is r^l times a series in r². */
   charge?(i: number, j: number, l: number): { values: Float64Array; radius?: number; series?: Float64Array };
@@ -114,7 +116,6 @@ function version2(file: Section, mesh: number): Content {
   const header = file.one('PP_HEADER');
   const type = header.attribute('pseudo_type').toUpperCase();
   if (header.flag('is_paw') || type === 'PAW') throw unsupported(file, 'PAW data sets');
-  if (header.flag('has_so')) throw unsupported(file, 'pseudopotentials with spin-orbit coupling');
   if (header.flag('is_coulomb')) throw unsupported(file, 'bare Coulomb potentials');
   header.integer(header.attribute('mesh_size'), mesh, mesh);
   const count = header.integer(header.attribute('number_of_proj'), 0, 64);
@@ -136,6 +137,9 @@ function version2(file: Section, mesh: number): Content {
     hasCore: header.flag('core_correction'),
     projectors,
     couplings: range(count).map((i) => range(count).map((j) => matrix[i * count + j])),
+    totalMomenta: header.flag('has_so')
+      ? file.all('PP_RELBETA').map((beta) => beta.number(beta.attribute('jjj')))
+      : undefined,
     orbitals: file
       .all('PP_CHI')
       .map((chi) => ({ l: chi.integer(chi.attribute('l'), 0, 4), values: chi.numbers(mesh) })),
@@ -196,11 +200,10 @@ function version1(file: Section, mesh: number): Content {
   const lines = header.lines();
   const word = (line: number, n = 0): string => wordsOf(lines[line] ?? '')[n] ?? '';
   if (word(2) === 'PAW') throw unsupported(file, 'PAW data sets');
-  const spinOrbit = file
-    .all('PP_ADDINFO')[0]
-    ?.lines()
-    .some((line) => /^\d\s+\d\.50*(e\+?0+)?$/i.test(line));
-  if (spinOrbit) throw unsupported(file, 'pseudopotentials with spin-orbit coupling');
+  // The lines of the projectors hold l and j. A scalar file may have them too, with j = 0.
+  const momenta = (file.all('PP_ADDINFO')[0]?.lines() ?? [])
+    .map(wordsOf)
+    .flatMap((words) => (words.length === 2 ? [toNumber(words[1])] : []));
   header.integer(word(9), mesh, mesh);
   const projectors = file.all('PP_BETA').map((beta) => {
     const [title = '', size = '', ...rest] = beta.lines();
@@ -230,6 +233,7 @@ function version1(file: Section, mesh: number): Content {
     hasCore: /^\.?t/i.test(word(3)),
     projectors,
     couplings,
+    totalMomenta: momenta.some((j) => j % 1 === 0.5) ? momenta : undefined,
     orbitals,
     charge: word(2) === 'US' ? version1Charges(file.one('PP_QIJ'), count, mesh) : undefined,
   };
@@ -254,7 +258,25 @@ function augmentationOf({ projectors, charge }: Content, radii: Float64Array, re
   return channels;
 }
 
-export function parseUpf(text: string, path: string): PseudopotentialFile {
+/** The projector on j = l ± 1/2 is (j + 1/2 ± L·σ) / (2l + 1). The file is in Rydberg units. */
+function couplingsOf(
+  { projectors, couplings, totalMomenta }: Content,
+  file: Section,
+): Pick<Pseudopotential, 'couplings' | 'spinOrbit'> {
+  if (!totalMomenta) return { couplings: couplings.map((row) => row.map((d) => d / 2)) };
+  if (projectors.some(({ l }, i) => Math.abs(totalMomenta[i] - l) !== 0.5 || totalMomenta[i] < 0))
+    throw file.refuse('a projector has no total angular momentum j = l ± 1/2');
+  const part = (share: (j: number, l: number) => number): number[][] =>
+    projectors.map(({ l }, i) =>
+      couplings[i].map((d, k) =>
+        totalMomenta[k] === totalMomenta[i] ? ((d / 2) * share(totalMomenta[i], l)) / (2 * l + 1) : 0,
+      ),
+    );
+  return { couplings: part((j) => j + 0.5), spinOrbit: part((j, l) => Math.sign(j - l)) };
+}
+
+/** A file with spin-orbit coupling is refused unless `spinOrbit` is set. */
+export function parseUpf(text: string, path: string, spinOrbit = false): PseudopotentialFile {
   const file = new Section(
     path,
     '',
@@ -267,6 +289,15 @@ export function parseUpf(text: string, path: string): PseudopotentialFile {
   if (mesh < 3 || radii.some((r, i) => !(i === 0 ? r >= 0 : r > radii[i - 1])))
     throw file.one('PP_R').refuse('the radii do not ascend from 0');
   const content = header.attribute('z_valence') ? version2(file, mesh) : version1(file, mesh);
+  if (content.totalMomenta && !spinOrbit)
+    throw new GreenwaveError(
+      'UNSUPPORTED',
+      'this pseudopotential has spin-orbit coupling, and the calculation has none',
+      {
+        place: path,
+        remedy: 'Take a scalar one, or set noncolin and lspinorb in plane waves',
+      },
+    );
   if (!(content.valence > 0)) throw header.refuse('the valence charge is not positive');
   const beyond = radii.findIndex((r) => r > RADIAL_REACH) + 1 || mesh;
   const cut = (name: string): Float64Array =>
@@ -289,7 +320,7 @@ export function parseUpf(text: string, path: string): PseudopotentialFile {
       spacings: file.one('PP_RAB').numbers(mesh),
       local: cut('PP_LOCAL').map((v) => v / 2),
       projectors: content.projectors.map((projector) => timesRadius(projector, reach)),
-      couplings: content.couplings.map((row) => row.map((d) => d / 2)),
+      ...couplingsOf(content, file),
       augmentation: augmentationOf(content, radii, reach),
       core: content.hasCore ? cut('PP_NLCC').map((n, i) => n * radii[i] ** 2) : undefined,
       density: cut('PP_RHOATOM').map((n) => n / (4 * Math.PI)),

@@ -6,7 +6,7 @@ import { SEED_SUFFIX, Seed } from '../io/wannier90/seed.js';
 import { type PathDensity, pathPoints, type Segment } from '../model/band-path.js';
 import type { Hamiltonian } from '../model/hamiltonian.js';
 import { sampleK } from '../model/kpoints.js';
-import { type Vector3, vectorAt } from '../model/structure.js';
+import { type LatticeVectors, type Vector3, vectorAt } from '../model/structure.js';
 import type { HamiltonianSystem } from './hamiltonian-system.js';
 import { kSamplingForms, triple } from './kpoints.js';
 import { fields } from './schema.js';
@@ -25,21 +25,33 @@ export interface BandPoint {
 const corner = z.union([triple, fields({ k: triple, label: z.string().optional(), jump: z.boolean().optional() })], {
   error: 'three numbers, or { k, label }',
 });
-const path = fields({ path: z.array(corner).min(2), count: z.int().min(2).optional() });
+export const pathField = fields({ path: z.array(corner).min(2), count: z.int().min(2).optional() });
 
-export const bandPoints = z.union([...kSamplingForms, path], {
+export const bandPoints = z.union([...kSamplingForms, pathField], {
   error: 'a list of k-points, { path }, { mesh } or { points, weights }',
 });
 
 const USUAL_COUNT = 200;
 
-function segmentsOf(corners: z.infer<typeof path>['path']): Segment[] {
+function segmentsOf(corners: z.infer<typeof pathField>['path'], place: string): Segment[] {
   const stops = corners.map((entry) => (Array.isArray(entry) ? { k: entry } : entry));
   const points = stops.map(({ k, label }) => ({ k: vectorAt(k), ...(label !== undefined && { label }) }));
   const segments = points.flatMap((to, i): Segment[] => (i === 0 || stops[i].jump ? [] : [[points[i - 1], to]]));
   const lonely = points.findIndex((point) => !segments.some((segment) => segment.includes(point)));
   if (lonely < 0) return segments;
-  throw new GreenwaveError('BAD_JOB', 'no segment begins or ends at this corner', { place: `kpoints.path[${lonely}]` });
+  throw new GreenwaveError('BAD_JOB', 'no segment begins or ends at this corner', {
+    place: `${place}.path[${lonely}]`,
+  });
+}
+
+/** `cell` is in Å. */
+export function pointsOnPath(
+  { path, count = USUAL_COUNT }: z.infer<typeof pathField>,
+  cell: LatticeVectors,
+  place: string,
+): BandPoint[] {
+  const segments = segmentsOf(path, place);
+  return at(place, () => pathPoints(segments, { count }, cell));
 }
 
 export function loadBandPoints(
@@ -56,7 +68,7 @@ export function loadBandPoints(
     return at('kpoints', () => pathPoints(segments, density, cell));
   }
   if (Array.isArray(given)) return given.map((k) => ({ k: vectorAt(k) }));
-  if (given && 'path' in given) return along(segmentsOf(given.path), { count: given.count ?? USUAL_COUNT });
+  if (given && 'path' in given) return along(segmentsOf(given.path, 'kpoints'), { count: given.count ?? USUAL_COUNT });
   if (given) return sampleK(given, false, 'kpoints');
   // The path of a .win refers to its own cell.
   const isRun = stemOf(system.file, SEED_SUFFIX) !== undefined && !system.supercell;

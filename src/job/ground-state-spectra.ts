@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { ORIGIN } from '../dft/lattice-points.js';
 import { levelsAt } from '../dft/planewave/levels.js';
 import type { PlaneWaveProblem } from '../dft/planewave/problem.js';
-import { symmetricPoints, uniformMesh } from '../dft/symmetry.js';
+import { starsOf, symmetricPoints, uniformMesh } from '../dft/symmetry.js';
 import { GreenwaveError } from '../errors.js';
 import { readPwBands } from '../io/espresso/input.js';
 import { range } from '../linalg/matrix.js';
@@ -15,7 +15,7 @@ import { sumOf } from '../numerics/vectors.js';
 import { axisPoints } from '../scan/points.js';
 import { type BandPoint, bandPoints, loadBandPoints } from './band-points.js';
 import { type KpointLevels, kpointLevels } from './ground-state-result.js';
-import type { Solved } from './planewave-system.js';
+import { type AnySolved, solverOf } from './planewave-system.js';
 import { axis, fields } from './schema.js';
 import type { JobContext } from './task.js';
 
@@ -43,7 +43,7 @@ export function planBands(
   job: z.infer<typeof bandsField>,
   problem: PlaneWaveProblem,
   context: JobContext,
-): (solved: Solved) => Promise<BandRow[]> {
+): (solved: AnySolved) => Promise<BandRow[]> {
   const file = 'file' in job ? readPwBands(job.file, problem.cell, context) : undefined;
   // Given k-points need only the cell of a Hamiltonian.
   const lattice = { cell: latticeOf((n) => scaled(problem.cell[n], BOHR)) } as Hamiltonian;
@@ -51,13 +51,13 @@ export function planBands(
     'kpoints' in job
       ? loadBandPoints(job.kpoints, { file: '' }, lattice, context)
       : (file?.ks ?? []).map((k) => ({ k }));
-  return async ({ model, state, options }) => {
+  return async (solved) => {
     const levels = await levelsAt(
-      model,
-      state,
+      problem,
+      solverOf(solved),
       points.map(({ k }) => k),
       job.count ?? file?.count ?? problem.bands,
-      options,
+      solved.options,
     );
     return points.map((point, n) => ({ ...point, ...kpointLevels(point.k, levels[n]) }));
   };
@@ -70,7 +70,7 @@ const MAX_DOS_BANDS = 2000;
 export function planDos(
   job: z.infer<typeof dosField>,
   problem: PlaneWaveProblem,
-): (solved: Solved) => Promise<DosRow[]> {
+): (solved: AnySolved) => Promise<DosRow[]> {
   const axisOf = axisPoints(job.energies, 'dos.energies');
   const energies = range(axisOf.length).map((n) => axisOf.at(n) as number);
   const top = (energies.reduce((a, b) => Math.max(a, b)) + DOS_MARGIN * job.smearing) / HARTREE;
@@ -80,21 +80,21 @@ export function planDos(
       remedy: 'End them lower, in eV',
     });
   if (top > problem.cutoff / 2) throw tooHigh();
-  return async ({ model, state, options }) => {
-    let points = symmetricPoints(
-      job.mesh ? uniformMesh(vectorAt(job.mesh), ORIGIN) : problem.kpoints,
-      model.latticeRotations,
-      model.operations,
-    );
+  return async (solved) => {
+    const { latticeRotations, operations } = solved.model;
+    const mesh = job.mesh ? uniformMesh(vectorAt(job.mesh), ORIGIN) : problem.kpoints;
+    let points = problem.spinors
+      ? starsOf(mesh, latticeRotations)
+      : symmetricPoints(mesh, latticeRotations, operations);
     const sums = range(problem.spins).map(() => new Float64Array(energies.length));
     for (let bands = problem.bands + 4; points.length > 0; bands *= 2) {
       if (bands > Math.max(MAX_DOS_BANDS, 2 * problem.bands + 8)) throw tooHigh();
       const levels = await levelsAt(
-        model,
-        state,
+        problem,
+        solverOf(solved),
         points.map(({ k }) => k),
         bands,
-        options,
+        solved.options,
       );
       const complete = levels.map((bySpin) => bySpin.every((values) => values[bands - 1] > top));
       for (const [n, { weight }] of points.entries())
@@ -103,7 +103,7 @@ export function planDos(
             sums[spin],
             energies,
             Array.from(values, (level) => HARTREE * level),
-            (2 * weight) / problem.spins,
+            problem.spinors ? weight : (2 * weight) / problem.spins,
             job.smearing,
           );
       points = points.filter((_, n) => !complete[n]);

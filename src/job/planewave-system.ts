@@ -1,8 +1,12 @@
 // The ab initio system of a job, and its ground state.
 import { z } from 'zod';
+import type { LoopHooks, LoopState } from '../dft/planewave/band-loop.js';
+import { type BandSolver, bandSolver } from '../dft/planewave/bands.js';
 import { type GroundState, solveGroundState } from '../dft/planewave/ground-state.js';
 import { KohnSham } from '../dft/planewave/model.js';
 import type { PlaneWaveProblem } from '../dft/planewave/problem.js';
+import { spinorSolver } from '../dft/spinor/bands.js';
+import { type SpinorState, solveSpinorState } from '../dft/spinor/ground-state.js';
 import { asGreenwaveError, blamesInput, type ErrorRecord, errorRecord } from '../errors.js';
 import { readPwInput } from '../io/espresso/input.js';
 import { readGroundState, restoredDensities, type StoredDensity } from '../io/ground-state-file.js';
@@ -23,34 +27,47 @@ export interface PlaneWaveSystem {
 export async function loadPlaneWaves(
   { file, restart }: z.infer<typeof planeWaveSystem>,
   context: JobContext,
+  accepted: { spinors?: boolean } = {},
 ): Promise<PlaneWaveSystem> {
-  const problem = await readPwInput(file, context);
+  const problem = await readPwInput(file, context, accepted);
   return { problem, stored: restart === undefined ? undefined : readGroundState(context.resolve(restart)) };
 }
 
-export interface Solved {
+export interface Solved<State = GroundState> {
   model: KohnSham;
-  state: GroundState;
+  state: State;
   /** For further scans of bands. */
   options: ScanOptions;
   /** Runs synchronous work on the job's back end. */
   on<T>(work: () => T): T;
 }
 
-/** Solves the system, and frees it after `work`. */
-export async function withGroundState<T>(
-  { problem, stored }: PlaneWaveSystem,
-  given: ScanOptions,
-  work: (solved: Solved) => Promise<T>,
-): Promise<T> {
+/** Of a task that accepts spinors too. */
+export type AnySolved = Solved<GroundState | SpinorState>;
+
+/** The model of a problem, with threads for its bands. The caller frees it. */
+export function openModel(problem: PlaneWaveProblem, given: ScanOptions): Omit<Solved, 'state'> & { free(): void } {
   const backend = resolveBackend(given.backend);
   const on = <R>(step: () => R): R => withBackend(backend, step);
   const model = on(() => new KohnSham(problem));
   // The orbitals of every iteration belong neither in a checkpoint nor in a queue. The log keeps the densities.
   const session = new Session({ profiler: given[SESSION]?.parts.profiler });
+  const free = (): void => {
+    session.close();
+    model.dispose();
+  };
+  return { model, options: { ...given, backend, onProgress: undefined, [SESSION]: session }, on, free };
+}
+
+async function withState<State extends LoopState, T>(
+  solve: (model: KohnSham, options: ScanOptions, hooks: LoopHooks) => Promise<State>,
+  { problem, stored }: PlaneWaveSystem,
+  given: ScanOptions,
+  work: (solved: Solved<State>) => Promise<T>,
+): Promise<T> {
+  const { model, options, on, free } = openModel(problem, given);
   try {
-    const options = { ...given, backend, onProgress: undefined, [SESSION]: session };
-    const state = await solveGroundState(model, options, {
+    const state = await solve(model, options, {
       log: await scfLog(problem, given),
       start: stored && restoredDensities(model, stored),
       onIteration: (done) => given.onProgress?.({ done, failed: 0, total: problem.scf.maxIterations }),
@@ -58,9 +75,31 @@ export async function withGroundState<T>(
     given.onProgress?.({ done: state.history.length, failed: 0, total: state.history.length });
     return await work({ model, state, options, on });
   } finally {
-    session.close();
-    model.dispose();
+    free();
   }
+}
+
+/** Solves the system, and frees it after `work`. */
+export function withGroundState<T>(
+  system: PlaneWaveSystem,
+  given: ScanOptions,
+  work: (solved: Solved) => Promise<T>,
+): Promise<T> {
+  return withState(solveGroundState, system, given, work);
+}
+
+export function withAnyGroundState<T>(
+  system: PlaneWaveSystem,
+  given: ScanOptions,
+  work: (solved: AnySolved) => Promise<T>,
+): Promise<T> {
+  return system.problem.spinors
+    ? withState(solveSpinorState, system, given, work)
+    : withGroundState(system, given, work);
+}
+
+export function solverOf({ model, state }: AnySolved): BandSolver {
+  return 'screening' in state ? bandSolver(model, state.screening) : spinorSolver(model, state.hamiltonian);
 }
 
 /** A calculation that fails is a failed result. Bad input, an abort and a bug end the job. */

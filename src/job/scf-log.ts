@@ -1,5 +1,5 @@
 // Keeps an SCF loop in the checkpoint of a job: the density of each iteration, and at the end the orbitals.
-import type { ScfLog, SolvedLoop } from '../dft/planewave/ground-state.js';
+import type { ScfLog, SolvedLoop } from '../dft/planewave/band-loop.js';
 import { digestOf, pack } from '../scan/problem.js';
 import { type ScanOptions, SESSION } from '../scan/scan.js';
 

@@ -60,7 +60,7 @@ async function chosenMethod<Request, Value>(
 }
 
 /** `count` outcomes, whatever becomes of the calculation. */
-async function* completed<Value>(outcomes: Outcomes<Value>, count: number): Outcomes<Value> {
+export async function* completed<Value>(outcomes: Outcomes<Value>, count: number): Outcomes<Value> {
   let done = 0;
   try {
     for await (const outcome of outcomes) {

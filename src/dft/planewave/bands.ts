@@ -1,6 +1,7 @@
 // The lowest bands of a Hamiltonian, with its k-points and spins as the points of a scan.
 import { GreenwaveError } from '../../errors.js';
 import { kernels } from '../../linalg/backend.js';
+import type { Vector3 } from '../../model/structure.js';
 import { seededUniform } from '../../numerics/random.js';
 import type { Evaluator } from '../../scan/evaluator.js';
 import { type ScanOptions, scan } from '../../scan/scan.js';
@@ -8,6 +9,17 @@ import { errorOf } from '../outcome.js';
 import { type Basis, columnCount } from './basis.js';
 import { reachOf } from './grid.js';
 import type { KohnSham, Screening } from './model.js';
+
+/** The bands of a Hamiltonian that no longer changes. */
+export interface BandSolver {
+  /** The atomic orbitals, or `known` bands, and then random columns. */
+  start(basis: Basis, count: number, known?: Float64Array): Float64Array;
+  basis(k: Vector3): Basis;
+  /** A band that has not converged is an error. */
+  solve(requests: BandRequest[], options: ScanOptions): Promise<Bands[]>;
+}
+
+export const STARTING_NOISE = 0.05;
 
 interface BandProblem {
   shape: Int32Array;
@@ -72,7 +84,12 @@ export const planeWaveBands: Evaluator<BandProblem, BandRequest, Bands> = {
 };
 
 /** `known` and then random columns, `count` in all. `noise` is mixed into the known ones, to break their symmetry. */
-export function startingBlock(basis: Basis, known: Float64Array, count: number, noise: number): Float64Array {
+export function startingBlock(
+  basis: Pick<Basis, 'kinetic' | 'real'>,
+  known: Float64Array,
+  count: number,
+  noise: number,
+): Float64Array {
   const { kinetic, real } = basis;
   const [rows, given] = [2 * kinetic.length, columnCount(basis, known)];
   if (count > (real ? rows - 1 : kinetic.length)) {
@@ -112,6 +129,15 @@ export async function solveBands(
     bands: requests[0].tolerances.length,
     maxSteps,
   };
+  return scanBands(planeWaveBands, problem, requests, options);
+}
+
+export async function scanBands<Problem>(
+  evaluator: Evaluator<Problem, BandRequest, Bands>,
+  problem: Problem,
+  requests: BandRequest[],
+  options: ScanOptions,
+): Promise<Bands[]> {
   const points = requests.map(({ basis: { miller, real, kinetic, projectors }, ...rest }) => ({
     ...rest,
     basis: { miller, real, kinetic, projectors },
@@ -119,21 +145,33 @@ export async function solveBands(
   const solved: Bands[] = [];
   // A worker gains nothing for one point.
   const workers = points.length === 1 && !options.pool ? 0 : options.workers;
-  for await (const { value, error } of scan(planeWaveBands, problem, points, { ...options, workers })) {
+  for await (const { value, error } of scan(evaluator, problem, points, { ...options, workers })) {
     if (error) throw errorOf(error);
     solved.push(value);
   }
   return solved;
 }
 
-/** The same, where a band that has not converged is an error. */
+/** Like `solveBands`, but a band that has not converged is an error. */
 export async function convergedBands(
   model: KohnSham,
   screening: Screening[],
   requests: BandRequest[],
   options: ScanOptions,
 ): Promise<Bands[]> {
-  const solved = await solveBands(model, screening, requests, 400, options);
+  return requireConverged(await solveBands(model, screening, requests, 400, options));
+}
+
+export function bandSolver(model: KohnSham, screening: Screening[]): BandSolver {
+  return {
+    basis: (k) => model.basis(k),
+    start: (basis, count, known) =>
+      startingBlock(basis, known ?? model.orbitals(basis), count, known ? 0 : STARTING_NOISE),
+    solve: (requests, options) => convergedBands(model, screening, requests, options),
+  };
+}
+
+export function requireConverged(solved: Bands[]): Bands[] {
   if (solved.every(({ converged }) => converged)) return solved;
   throw new GreenwaveError('NOT_CONVERGED', 'the eigensolver has not converged', {
     remedy: 'Ask for a few more bands, or check that no atoms are too close',

@@ -3,11 +3,12 @@ import { AXES, moved, type Vector3, vector } from '../../model/structure.js';
 import { addScaled, innerProduct, sumOf, timesEach } from '../../numerics/vectors.js';
 import { ewald } from '../ewald.js';
 import { ORIGIN } from '../lattice-points.js';
-import { symmetricForces } from '../symmetry.js';
+import { type Operation, symmetricForces } from '../symmetry.js';
+import type { LoopState } from './band-loop.js';
 import { overlaps } from './basis.js';
 import { derivative, type Field } from './grid.js';
 import type { GroundState } from './ground-state.js';
-import { type KohnSham, totalOf } from './model.js';
+import { type Interaction, type KohnSham, totalOf } from './model.js';
 
 export interface EnergyTerms {
   oneElectron: number;
@@ -49,24 +50,55 @@ function nonlocalForces(
   );
 }
 
-export function energyAndForces(model: KohnSham, state: GroundState): { terms: EnergyTerms; forces: Vector3[] } {
-  const { problem, grid, ions, images } = model;
+/** What a treatment of spin adds to the energy and the forces. Potentials are of the electrons, and means over spin. */
+export interface ElectronicPart extends Pick<Interaction, 'hartree' | 'hartreeEnergy' | 'xcEnergy'> {
+  density: Field;
+  /** Of that density, and of the one whose Hamiltonian the bands solve. */
+  potential: Field;
+  inputPotential: Field;
+  /** The energy of the density and the magnetisation in the potentials that the bands feel. */
+  doubleCounting: number;
+  nonlocalForces: Vector3[];
+  /** Those that the state keeps. */
+  operations: Operation[];
+}
+
+export interface EnergyAndForces {
+  terms: EnergyTerms;
+  forces: Vector3[];
+}
+
+export function energyAndForces(model: KohnSham, state: GroundState): EnergyAndForces {
+  const { grid } = model;
   const final = model.interaction(state.output);
-  const density = totalOf(state.output);
+  const mean = (fields: Field[]): Field => addScaled(new Float64Array(grid.length), 1 / fields.length, totalOf(fields));
+  return withIons(model, state, {
+    ...final,
+    density: totalOf(state.output),
+    potential: mean(final.potentials),
+    inputPotential: mean(state.interaction.potentials),
+    doubleCounting: sumOf(state.output, (n, spin) => grid.integral(n, state.interaction.potentials[spin])),
+    nonlocalForces: nonlocalForces(model, state),
+    operations: model.operations,
+  });
+}
+
+export function withIons(model: KohnSham, state: LoopState, final: ElectronicPart): EnergyAndForces {
+  const { problem, grid, ions, images } = model;
+  const { density, potential } = final;
   const lattice = ewald(
     problem,
     problem.atoms.map(({ species }) => problem.species[species].pseudopotential.valence),
   );
-  const mean = (fields: Field[]): Field => addScaled(new Float64Array(grid.length), 1 / fields.length, totalOf(fields));
   const parts = [
     lattice.forces,
-    nonlocalForces(model, state),
+    final.nonlocalForces,
     ions.forces('local', density),
     // What is left of the SCF error, if the density moves with the atoms: Chan, Bohnen and Ho, PRB 47, 4771 (1993).
-    ions.forces('density', addScaled(mean(final.potentials), -1, mean(state.interaction.potentials))),
+    ions.forces('density', addScaled(potential.slice(), -1, final.inputPotential)),
   ];
   if (problem.species.some(({ pseudopotential }) => pseudopotential.core))
-    parts.push(ions.forces('core', addScaled(mean(final.potentials), -1, final.hartree)));
+    parts.push(ions.forces('core', addScaled(potential.slice(), -1, final.hartree)));
   if (images) {
     const charge = ions.field('charge');
     lattice.energy += grid.integral(charge, timesEach(images, charge)) / 2;
@@ -78,7 +110,7 @@ export function energyAndForces(model: KohnSham, state: GroundState): { terms: E
   const bands = sumOf(state.channels, ({ weights, values }) => innerProduct(weights, values));
   return {
     terms: {
-      oneElectron: bands - sumOf(state.output, (n, spin) => grid.integral(n, state.interaction.potentials[spin])),
+      oneElectron: bands - final.doubleCounting,
       hartree: final.hartreeEnergy,
       xc: final.xcEnergy,
       ewald: lattice.energy,
@@ -87,7 +119,7 @@ export function energyAndForces(model: KohnSham, state: GroundState): { terms: E
     forces: symmetricForces(
       forces.map((force) => moved(force, net, -1 / forces.length)),
       problem.cell,
-      model.operations,
+      final.operations,
     ),
   };
 }

@@ -3,10 +3,9 @@ import { withBackend } from '../../linalg/backend.js';
 import { range } from '../../linalg/matrix.js';
 import type { Vector3 } from '../../model/structure.js';
 import type { ScanOptions } from '../../scan/scan.js';
-import { convergedBands, startingBlock } from './bands.js';
-import { atomicColumns } from './basis.js';
-import { EMPTY_TOLERANCE, type GroundState, STARTING_NOISE } from './ground-state.js';
-import type { KohnSham } from './model.js';
+import { EMPTY_TOLERANCE, type LoopState } from './band-loop.js';
+import type { BandSolver } from './bands.js';
+import type { PlaneWaveProblem } from './problem.js';
 
 /** Bands above the wanted ones, which converge only roughly. They catch a state that the start had missed. */
 const SPARE = 2;
@@ -19,44 +18,42 @@ function tolerancesFor(count: number): Float64Array {
 
 /** For each channel its levels, all converged, and at least one of them empty. */
 export async function refinedLevels(
-  model: KohnSham,
-  state: GroundState,
+  { bands, exactEmptyBands }: PlaneWaveProblem,
+  solver: BandSolver,
+  state: LoopState,
   options: ScanOptions,
 ): Promise<Float64Array[]> {
-  const { bands, exactEmptyBands } = model.problem;
   const full = state.occupied.occupations.some((occupations) => occupations[bands - 1] > 0.5);
   if (exactEmptyBands && !full) return state.channels.map(({ values }) => values);
   const count = bands + Number(full);
   const requests = state.channels.map(({ basis, spin, psi }) => ({
     basis,
     spin,
-    start: startingBlock(basis, psi, count + SPARE, 0),
+    start: solver.start(basis, count + SPARE, psi),
     tolerances: tolerancesFor(count),
   }));
-  return (await convergedBands(model, state.screening, requests, options)).map(({ values }) => values.slice(0, count));
+  return (await solver.solve(requests, options)).map(({ values }) => values.slice(0, count));
 }
 
 /** The lowest `count` levels, by k-point and spin. */
 export async function levelsAt(
-  model: KohnSham,
-  { screening }: GroundState,
+  { spins }: PlaneWaveProblem,
+  solver: BandSolver,
   ks: Vector3[],
   count: number,
   options: ScanOptions,
 ): Promise<Float64Array[][]> {
-  const { spins } = model.problem;
-  const orbitals = withBackend(options.backend, () => atomicColumns(model.problem, 'orbitals'));
   const levels: Float64Array[][] = [];
   while (levels.length < ks.length) {
     const batch = ks.slice(levels.length, levels.length + BATCH);
     const requests = withBackend(options.backend, () =>
       batch.flatMap((k) => {
-        const basis = model.basis(k);
-        const start = startingBlock(basis, orbitals(basis), count + SPARE, STARTING_NOISE);
+        const basis = solver.basis(k);
+        const start = solver.start(basis, count + SPARE);
         return range(spins).map((spin) => ({ basis, spin, start, tolerances: tolerancesFor(count) }));
       }),
     );
-    const solved = await convergedBands(model, screening, requests, options);
+    const solved = await solver.solve(requests, options);
     levels.push(...batch.map((_, n) => range(spins).map((spin) => solved[n * spins + spin].values.slice(0, count))));
   }
   return levels;

@@ -56,7 +56,8 @@ export class KohnSham {
   readonly images: Float64Array | undefined;
   readonly #coulomb: Float64Array;
   readonly #core: Field | undefined;
-  readonly #projectors: AtomicColumns;
+  readonly projectors: AtomicColumns;
+  #orbitals: AtomicColumns | undefined;
 
   constructor(problem: PlaneWaveProblem) {
     const { cell, cutoff, densityCutoff, symmetry } = problem;
@@ -70,7 +71,7 @@ export class KohnSham {
     const multipoles = new Multipoles(this.grid);
     this.ions = new Ions(problem, this.grid, multipoles);
     this.nonlocal = new Nonlocal(problem, this.grid, multipoles);
-    this.#projectors = atomicColumns(problem, 'projectors');
+    this.projectors = atomicColumns(problem, 'projectors');
     this.#core = problem.species.some(({ pseudopotential }) => pseudopotential.core)
       ? this.ions.field('core')
       : undefined;
@@ -84,7 +85,13 @@ export class KohnSham {
   }
 
   basis(k: Vector3): Basis {
-    return basisAt(this.problem, k, this.#projectors);
+    return basisAt(this.problem, k, this.projectors);
+  }
+
+  /** Those of the free atoms. */
+  orbitals(basis: Basis): Float64Array {
+    this.#orbitals ??= atomicColumns(this.problem, 'orbitals');
+    return this.#orbitals(basis);
   }
 
   /** Of each spin, augmented but not symmetrised. `box` is that of the orbitals. */
@@ -120,6 +127,10 @@ export class KohnSham {
     return core ? densities.map((density) => addScaled(density.slice(), 1 / densities.length, core)) : densities;
   }
 
+  hartree(density: Field): Field {
+    return timesEach(this.#coulomb, density);
+  }
+
   /** `lift` is added to the density on the grid, for the functional only. */
   interaction(densities: readonly Field[], lift?: Float64Array): Interaction {
     const {
@@ -127,7 +138,7 @@ export class KohnSham {
       problem: { functional, spins },
     } = this;
     const total = totalOf(densities);
-    const hartree = timesEach(this.#coulomb, total);
+    const hartree = this.hartree(total);
     const charges = this.withCore(densities);
     const slopes = isSemilocal(functional)
       ? charges.flatMap((n) => AXES.map((axis) => derivative(grid.waves, n, axis)))

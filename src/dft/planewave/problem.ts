@@ -10,6 +10,8 @@ export interface Species {
   pseudopotential: Pseudopotential;
   /** At the start, from -1 to 1. */
   polarisation: number;
+  /** Of the moment at the start, where the bands are spinors. */
+  direction?: Vector3;
 }
 
 export interface PlaneWaveProblem extends Crystal, Filling {
@@ -26,6 +28,8 @@ export interface PlaneWaveProblem extends Crystal, Filling {
   symmetry: 'all' | 'symmorphic' | 'none';
   /** Without the electrostatic images of the cell. */
   isolated: boolean;
+  /** Present where the bands are spinors. `spinOrbit` scales that coupling, which 0 turns off. */
+  spinors?: { spinOrbit: number };
   bands: number;
   /** Empty bands converge as far as full ones. */
   exactEmptyBands: boolean;

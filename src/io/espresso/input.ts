@@ -1,4 +1,5 @@
 // An input of Quantum ESPRESSO's pw.x as a plane-wave problem, with the defaults of pw.x.
+import { type Functional, isSemilocal } from '../../dft/functional.js';
 import { electronsOf, type Filling, type Smearing } from '../../dft/occupations.js';
 import type { PlaneWaveProblem, Species } from '../../dft/planewave/problem.js';
 import { range } from '../../linalg/matrix.js';
@@ -34,7 +35,8 @@ function open(name: string, files: Files): PwInput {
 
 function readFilling(input: PwInput, valence: number, species: Species[]): Filling & { bands: number } {
   const electrons = valence - (input.number('tot_charge', (charge) => charge < valence, `less than ${valence}`) ?? 0);
-  const spins = input.choice<1 | 2>('nspin', { 1: 1, 2: 2 }, '1');
+  const spinors = input.flag('noncolin');
+  const spins = input.choice<1 | 2>('nspin', spinors ? { 1: 1, 4: 1 } : { 1: 1, 2: 2 }, '1');
   const given = input.number('tot_magnetization', (m) => m === -1 || Math.abs(m) <= electrons, `at most ${electrons}`);
   // -1 is how pw.x says that the moment is free.
   const moment = given === -1 || (spins === 1 && given === 0) ? undefined : given;
@@ -46,7 +48,7 @@ function readFilling(input: PwInput, valence: number, species: Species[]): Filli
       }
     : undefined;
   const filling = { electrons, spins, moment, smearing };
-  const counts = range(spins).map((spin) => electronsOf(filling, spin));
+  const counts = spinors ? [electrons] : range(spins).map((spin) => electronsOf(filling, spin));
   if (spins === 2 && moment === undefined) {
     if (!smearing)
       throw input.refuse(
@@ -69,7 +71,8 @@ function readFilling(input: PwInput, valence: number, species: Species[]): Filli
     );
   const most = Math.max(...counts);
   const least = smearing ? Math.floor(most) + 1 : Math.round(most);
-  const usual = smearing ? Math.max(Math.round(1.2 * most), Math.round(most) + 4) : least;
+  const pair = spinors ? 2 : 1;
+  const usual = smearing ? pair * Math.max(Math.round((1.2 * most) / pair), Math.round(most / pair) + 4) : least;
   return {
     ...filling,
     bands: input.number('nbnd', (n) => Number.isInteger(n) && n >= least, `a whole number, at least ${least}`) ?? usual,
@@ -83,8 +86,35 @@ function readGrid(input: PwInput, suffix: string): Vector3 | undefined {
     : undefined;
 }
 
-export async function readPwInput(name: string, files: Files): Promise<PlaneWaveProblem> {
+function checkSpin(input: PwInput, accepted: boolean): void {
+  const spinors = input.flag('noncolin');
+  if (spinors && !accepted)
+    throw input.unsupported(
+      input.settings.get('noncolin')?.line,
+      'noncolin in this calculation',
+      'Spinors serve the tasks ground-state and spin-susceptibility, in plane waves',
+    );
+  const needing = [...input.settings].find(([key, { name }]) =>
+    name === 'lspinorb' ? input.flag(key) : /^angle[12]$/.test(name) && input.number(key),
+  );
+  if (needing && !spinors) throw input.refuse(needing[0], `${needing[1].name} needs noncolin = .true.`);
+}
+
+function readSpinors(input: PwInput, species: Species[], functional: Functional): PlaneWaveProblem['spinors'] {
+  const lacking = (what: string, remedy: string): Error =>
+    input.unsupported(input.settings.get('noncolin')?.line, `noncolin with ${what}`, remedy);
+  if (isSemilocal(functional)) throw lacking('a gradient-corrected functional', 'Take PZ or PW');
+  if (species.some(({ pseudopotential }) => pseudopotential.augmentation.length > 0))
+    throw lacking('ultrasoft pseudopotentials', 'Take norm-conserving ones');
+  if (input.flag('lspinorb') && !species.some(({ pseudopotential }) => pseudopotential.spinOrbit))
+    throw input.refuse('lspinorb', 'no pseudopotential has spin-orbit coupling', 'Take a fully relativistic UPF file');
+  return { spinOrbit: Number(input.flag('lspinorb')) };
+}
+
+/** An input with `noncolin` is refused unless the caller accepts `spinors`. */
+export async function readPwInput(name: string, files: Files, { spinors = false } = {}): Promise<PlaneWaveProblem> {
   const input = open(name, files);
+  checkSpin(input, spinors);
   const calculation = input.text('calculation')?.toLowerCase() ?? 'scf';
   if (calculation !== 'scf') {
     const remedy = ['bands', 'nscf'].includes(calculation)
@@ -138,6 +168,7 @@ export async function readPwInput(name: string, files: Files): Promise<PlaneWave
     kpoints,
     symmetry: input.flag('nosym') ? 'none' : input.flag('force_symmorphic') ? 'symmorphic' : 'all',
     isolated,
+    ...(input.flag('noncolin') && { spinors: readSpinors(input, species, functional) }),
     exactEmptyBands: input.flag('diago_full_acc'),
     scf: {
       threshold: RY * (input.positive('conv_thr') ?? 1e-6),

@@ -6,6 +6,7 @@ import { gthPseudopotential } from '../../dft/gth.js';
 import type { Species } from '../../dft/planewave/problem.js';
 import { GreenwaveError, placed } from '../../errors.js';
 import { isElement, speciesOf } from '../../model/elements.js';
+import type { Vector3 } from '../../model/structure.js';
 import { type Files, relativeTo } from '../files.js';
 import { parseGth } from '../gth-file.js';
 import { quoted } from '../numbers.js';
@@ -71,7 +72,17 @@ async function pseudopotentialOf(
         'Set pseudo_dir, which counts from the folder of this file, or name a built-in potential: gth-lda or gth-pbe',
     });
   }
-  return { place: path, ...(/\.gth(\.gz)?$/i.test(file) ? parseGth : parseUpf)(readText(path), path) };
+  const text = readText(path);
+  return {
+    place: path,
+    ...(/\.gth(\.gz)?$/i.test(file) ? parseGth(text, path) : parseUpf(text, path, input.flag('lspinorb'))),
+  };
+}
+
+/** From the polar and the azimuthal angle, in degrees. */
+function directionOf(input: PwInput, species: number): Vector3 {
+  const [polar, azimuth] = [1, 2].map((n) => ((input.number(`angle${n}(${species + 1})`) ?? 0) * Math.PI) / 180);
+  return [Math.sin(polar) * Math.cos(azimuth), Math.sin(polar) * Math.sin(azimuth), Math.cos(polar)];
 }
 
 export async function readSpecies(
@@ -105,6 +116,7 @@ export async function readSpecies(
     label: rows[n].words[0],
     pseudopotential,
     polarisation: Math.max(-1, Math.min(1, input.number(`starting_magnetization(${n + 1})`) ?? 0)),
+    ...(input.flag('noncolin') && { direction: directionOf(input, n) }),
   }));
   return { species, functional: functionals[0] };
 }

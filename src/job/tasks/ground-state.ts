@@ -1,6 +1,5 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
-import { totalOf } from '../../dft/planewave/model.js';
 import { type ErrorRecord, GreenwaveError } from '../../errors.js';
 import { writeCube } from '../../io/cube.js';
 import { groundStateText } from '../../io/ground-state-file.js';
@@ -10,30 +9,33 @@ import { range } from '../../linalg/matrix.js';
 import { elementOf, speciesOf } from '../../model/elements.js';
 import { norm } from '../../model/structure.js';
 import { addScaled } from '../../numerics/vectors.js';
-import { type GroundStateSummary, summarise } from '../ground-state-result.js';
+import {
+  chargeAndMagnetisation,
+  type GroundStateSummary,
+  magnetisationValues,
+  summarise,
+} from '../ground-state-result.js';
 import { type BandRow, bandsField, type DosRow, dosField, planBands, planDos } from '../ground-state-spectra.js';
 import { planOrbitals } from '../orbital-ground-state.js';
 import { orbitalForms } from '../orbital-system.js';
-import { failureOf, loadPlaneWaves, planeWaveSystem, type Solved, withGroundState } from '../planewave-system.js';
+import { type AnySolved, failureOf, loadPlaneWaves, planeWaveSystem, withAnyGroundState } from '../planewave-system.js';
 import { fields } from '../schema.js';
 import { type Column, defineTask, type JobContext, type Plan } from '../task.js';
 
 type GroundStateResult = Partial<GroundStateSummary> & { bands?: BandRow[]; dos?: DosRow[]; error?: ErrorRecord };
 
-function cubeOf(
-  quantity: 'density' | 'magnetization' | 'potential',
-  { model, state, on }: Solved,
-  file: OutputFile,
-): void {
+function cubeOf(quantity: 'density' | 'magnetization' | 'potential', solved: AnySolved, file: OutputFile): void {
+  const { model, state, on } = solved;
   const { problem, grid } = model;
-  const [title, field] = {
-    density: () => ['Valence density, electrons/bohr^3', totalOf(state.output)] as const,
-    magnetization: () =>
-      ['Spin up minus spin down, electrons/bohr^3', addScaled(state.output[0].slice(), -1, state.output[1])] as const,
+  const onGrid = (field: Float64Array): Float64Array => on(() => grid.values([field]));
+  const moment = problem.spinors ? 'Size of the magnetisation' : 'Spin up minus spin down';
+  const [title, values] = {
+    density: () => ['Valence density, electrons/bohr^3', onGrid(chargeAndMagnetisation(solved).charge)] as const,
+    magnetization: () => [`${moment}, electrons/bohr^3`, magnetisationValues(solved)] as const,
     potential: () =>
       [
         'Local ionic and Hartree potential energy, hartree',
-        addScaled(model.local.slice(), 1, state.interaction.hartree),
+        onGrid(addScaled(model.local.slice(), 1, state.interaction.hartree)),
       ] as const,
   }[quantity]();
   const symbols = range(119).map(elementOf);
@@ -41,7 +43,7 @@ function cubeOf(
     atomicNumber: Math.max(0, symbols.indexOf(speciesOf(element))),
     charge: valence,
   }));
-  writeCube(file, { ...problem, title, species, shape: grid.shape, values: on(() => grid.values([field])) });
+  writeCube(file, { ...problem, title, species, shape: grid.shape, values });
 }
 
 function plotOf([{ bands, dos, scfErrors = [] }]: GroundStateResult[]): PlotDescription {
@@ -91,11 +93,12 @@ export const task = defineTask(
       },
     };
     if ('basis' in job.system) return planOrbitals(job.system, job, context);
-    const system = await loadPlaneWaves(job.system, context);
+    const system = await loadPlaneWaves(job.system, context, { spinors: true });
     const { problem } = system;
     const bands = job.bands && planBands(job.bands, problem, context);
     const dos = job.dos && planDos(job.dos, problem);
-    if (job.cube?.magnetization !== undefined && problem.spins === 1)
+    const magnetic = problem.spins === 2 || problem.spinors !== undefined;
+    if (job.cube?.magnetization !== undefined && !magnetic)
       throw new GreenwaveError('BAD_JOB', 'there is no magnetisation without nspin = 2', {
         place: 'cube.magnetization',
       });
@@ -107,7 +110,7 @@ export const task = defineTask(
       {
         place: 'save',
         name: job.save,
-        write: ({ model, state }: Solved, file: OutputFile) => file.write(groundStateText(model, state.input)),
+        write: ({ model, state }: AnySolved, file: OutputFile) => file.write(groundStateText(model, state.input)),
       },
       ...(['density', 'magnetization', 'potential'] as const).map((quantity) => ({
         place: `cube.${quantity}`,
@@ -136,13 +139,13 @@ export const task = defineTask(
         column('totalEnergy'),
         column('gap'),
         ...(problem.smearing && problem.moment === undefined ? [column('fermiLevel')] : []),
-        ...(problem.spins === 2 ? [column('moment')] : []),
+        ...(magnetic ? [column('moment')] : []),
         { name: 'largest force', value: (row) => row.forces?.reduce((most, force) => Math.max(most, norm(force)), 0) },
         { name: 'iterations', value: (row) => row.scfErrors?.length },
       ],
       plot: plotOf,
       async *results(options): AsyncGenerator<GroundStateResult> {
-        yield await withGroundState<GroundStateResult>(system, options, async (solved) => {
+        yield await withAnyGroundState<GroundStateResult>(system, options, async (solved) => {
           for (const { target, write } of wanted) {
             const file = new OutputFile(target);
             try {
