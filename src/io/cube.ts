@@ -3,7 +3,15 @@ import type { Crystal } from '../dft/pseudopotential.js';
 import { AXES, scaled, toCartesian, type Vector3 } from '../model/structure.js';
 import type { OutputFile } from './output-file.js';
 
+export const CUBE_TITLES = {
+  density: 'Valence density, electrons/bohr^3',
+  magnetization: 'Spin up minus spin down, electrons/bohr^3',
+  potential: 'Local ionic and Hartree potential energy, hartree',
+};
+
 export interface Cube extends Crystal {
+  /** Of the values. The atoms do not count from it. */
+  origin?: Vector3;
   title: string;
   species: { atomicNumber: number; charge: number }[];
   shape: Vector3;
@@ -11,10 +19,10 @@ export interface Cube extends Crystal {
   values: Float64Array;
 }
 
-export function writeCube(file: OutputFile, { title, cell, atoms, species, shape, values }: Cube): void {
+export function writeCube(file: OutputFile, { title, origin, cell, atoms, species, shape, values }: Cube): void {
   const row = (count: number, numbers: readonly number[]): string =>
     `${String(count).padStart(5)}${numbers.map((x) => ` ${x.toFixed(6).padStart(11)}`).join('')}\n`;
-  file.write(`greenwave\n${title}\n${row(atoms.length, [0, 0, 0])}`);
+  file.write(`greenwave\n${title}\n${row(atoms.length, origin ?? [0, 0, 0])}`);
   for (const axis of AXES) file.write(row(shape[axis], scaled(cell[axis], 1 / shape[axis])));
   for (const atom of atoms) {
     const { atomicNumber, charge } = species[atom.species];

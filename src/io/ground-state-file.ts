@@ -18,7 +18,7 @@ export interface StoredDensity {
   densities: Field[];
 }
 
-const encode = (array: Float64Array | Int32Array): string =>
+export const encode = (array: Float64Array | Int32Array): string =>
   Buffer.from(array.buffer, array.byteOffset, array.byteLength).toString('base64');
 
 export function groundStateText({ grid }: KohnSham, densities: Field[]): string {
@@ -26,7 +26,14 @@ export function groundStateText({ grid }: KohnSham, densities: Field[]): string 
   return `${JSON.stringify({ kind: KIND, format: FORMAT, version, ...content })}\n`;
 }
 
-export function readGroundState(path: string): StoredDensity {
+interface Stored {
+  stored: Record<string, unknown>;
+  /** The bytes of a field, which come in whole units. */
+  decode(field: unknown, unit: number): ArrayBuffer;
+  damaged(): GreenwaveError;
+}
+
+export function readStored(path: string, kind: string, format: number): Stored {
   const text = readText(path);
   const damaged = (): GreenwaveError =>
     badFile(path, undefined, 'this is not a whole stored ground state', 'Write it again, with the field "save"');
@@ -36,11 +43,17 @@ export function readGroundState(path: string): StoredDensity {
   } catch {
     throw damaged();
   }
-  if (stored?.kind !== KIND) throw damaged();
-  if (stored.format !== FORMAT) {
+  if (stored?.kind !== kind && /^greenwave.* ground state$/.test(`${stored?.kind}`)) {
+    throw new GreenwaveError('FOREIGN_FILE', 'plane waves and local orbitals cannot start from each other', {
+      place: path,
+      remedy: 'Leave "restart" out',
+    });
+  }
+  if (stored?.kind !== kind) throw damaged();
+  if (stored.format !== format) {
     throw new GreenwaveError(
       'UNSUPPORTED',
-      `the file has format ${Number(stored.format)}, and this release reads ${FORMAT}`,
+      `the file has format ${Number(stored.format)}, and this release reads ${format}`,
       { place: path, remedy: 'Upgrade greenwave' },
     );
   }
@@ -49,6 +62,11 @@ export function readGroundState(path: string): StoredDensity {
     if (bytes.length === 0 || bytes.length % unit !== 0) throw damaged();
     return bytes.buffer;
   };
+  return { stored, decode, damaged };
+}
+
+export function readGroundState(path: string): StoredDensity {
+  const { stored, decode, damaged } = readStored(path, KIND, FORMAT);
   const { volume } = stored;
   const miller = new Int32Array(decode(stored.miller, 12));
   const densities = [stored.densities].flat().map((field) => new Float64Array(decode(field, 16)));

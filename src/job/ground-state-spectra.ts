@@ -9,7 +9,7 @@ import { readPwBands } from '../io/espresso/input.js';
 import { range } from '../linalg/matrix.js';
 import type { Hamiltonian } from '../model/hamiltonian.js';
 import { addLevels } from '../model/level-density.js';
-import { latticeOf, scaled, vectorAt } from '../model/structure.js';
+import { type LatticeVectors, latticeOf, scaled, vectorAt } from '../model/structure.js';
 import { BOHR, HARTREE } from '../model/units.js';
 import { sumOf } from '../numerics/vectors.js';
 import { axisPoints } from '../scan/points.js';
@@ -25,6 +25,7 @@ export const bandsField = z.union([fields({ kpoints: bandPoints, count }), field
 });
 export const dosField = fields({
   energies: axis,
+  projected: z.boolean().optional(),
   smearing: z.number().positive(),
   mesh: z.array(z.int().min(1).max(100)).length(3).optional(),
 });
@@ -35,7 +36,24 @@ export interface DosRow {
   energy: number;
   /** States for each cell and eV, of both spins. */
   dos: number;
-  spins?: { dos: number }[];
+  /** Mulliken's shares, for each atom by the letter of l. */
+  atoms?: Record<string, number>[];
+  spins?: Pick<DosRow, 'dos' | 'atoms'>[];
+}
+
+export function bandsWanted(
+  job: z.infer<typeof bandsField>,
+  cell: LatticeVectors,
+  context: JobContext,
+): { points: BandPoint[]; count?: number } {
+  const file = 'file' in job ? readPwBands(job.file, cell, context) : undefined;
+  // Given k-points need only the cell of a Hamiltonian.
+  const lattice = { cell: latticeOf((n) => scaled(cell[n], BOHR)) } as Hamiltonian;
+  const points: BandPoint[] =
+    'kpoints' in job
+      ? loadBandPoints(job.kpoints, { file: '' }, lattice, context)
+      : (file?.ks ?? []).map((k) => ({ k }));
+  return { points, count: job.count ?? file?.count };
 }
 
 /** Reads and checks now, and computes later. */
@@ -44,19 +62,13 @@ export function planBands(
   problem: PlaneWaveProblem,
   context: JobContext,
 ): (solved: AnySolved) => Promise<BandRow[]> {
-  const file = 'file' in job ? readPwBands(job.file, problem.cell, context) : undefined;
-  // Given k-points need only the cell of a Hamiltonian.
-  const lattice = { cell: latticeOf((n) => scaled(problem.cell[n], BOHR)) } as Hamiltonian;
-  const points: BandPoint[] =
-    'kpoints' in job
-      ? loadBandPoints(job.kpoints, { file: '' }, lattice, context)
-      : (file?.ks ?? []).map((k) => ({ k }));
+  const { points, count = problem.bands } = bandsWanted(job, problem.cell, context);
   return async (solved) => {
     const levels = await levelsAt(
       problem,
       solverOf(solved),
       points.map(({ k }) => k),
-      job.count ?? file?.count ?? problem.bands,
+      count,
       solved.options,
     );
     return points.map((point, n) => ({ ...point, ...kpointLevels(point.k, levels[n]) }));

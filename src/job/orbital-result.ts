@@ -1,9 +1,7 @@
 // A ground state in local orbitals as users see it, in eV and Å.
-import { bandEdges } from '../dft/occupations.js';
 import { dipoleOf, populationsOf } from '../dft/orbitals/analysis.js';
-import type { OrbitalState } from '../dft/orbitals/ground-state.js';
+import { edgesOf, type OrbitalState } from '../dft/orbitals/ground-state.js';
 import { type OrbitalEnergies, type OrbitalModel, totalOf } from '../dft/orbitals/model.js';
-import type { OrbitalProblem } from '../dft/orbitals/problem.js';
 import { forcesOf } from '../dft/orbitals/states.js';
 import { range } from '../linalg/matrix.js';
 import { scaled, type Vector3 } from '../model/structure.js';
@@ -35,16 +33,6 @@ export interface OrbitalSummary {
   dropped: number;
   grid?: Vector3;
   points: number;
-}
-
-/** The highest level with electrons, the lowest with room, and the gap. */
-export function edgesOf(problem: OrbitalProblem, { channels, occupied }: OrbitalState): ReturnType<typeof bandEdges> {
-  if (!problem.occupations) return bandEdges(channels, occupied, problem);
-  const where = (test: (f: number) => boolean): number[] =>
-    channels.flatMap(({ values, occupations }) => [...values.filter((_, n) => test(occupations[n]))]);
-  const highest = where((f) => f > 0).reduce((a, b) => Math.max(a, b));
-  const lowest = where((f) => f < 1).reduce((a, b) => Math.min(a, b), Number.POSITIVE_INFINITY);
-  return { highest, lowest, gap: Math.max(0, lowest - highest) };
 }
 
 export function summariseOrbitals(

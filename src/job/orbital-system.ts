@@ -8,6 +8,7 @@ import type { OrbitalProblem, OrbitalSpecies } from '../dft/orbitals/problem.js'
 import { latticeRotations, noSymmetry, symmetricPoints } from '../dft/symmetry.js';
 import { at, GreenwaveError } from '../errors.js';
 import { readPwInput } from '../io/espresso/input.js';
+import { readOrbitalState } from '../io/orbital-state-file.js';
 import { resolveBackend, withBackend } from '../linalg/backend.js';
 import { speciesOf } from '../model/elements.js';
 import { toCartesian, vectorAt } from '../model/structure.js';
@@ -29,6 +30,7 @@ import {
 } from './atoms-system.js';
 import { basisChoices, basisField, basisSource } from './orbital-basis.js';
 import { ghostOf, type IonChoice, recipeOf, type SpeciesRecipe, speciesFrom } from './orbital-species.js';
+import { scfLog } from './scf-log.js';
 import { fields } from './schema.js';
 import type { JobContext } from './task.js';
 
@@ -46,6 +48,7 @@ const basisFields = {
   quadrature: z.enum(['coarse', 'normal', 'fine']).optional(),
   dependence: z.number().min(1e-12).max(0.1).optional(),
   scf: atomsFields.scf,
+  restart: z.string().optional(),
 };
 export const orbitalAtomsFields = {
   ...atomsFields,
@@ -150,7 +153,7 @@ function withGhosts(
   };
 }
 
-export function loadOrbitalAtoms(system: AtomsForm, context: JobContext): OrbitalProblem {
+function loadAtomsForm(system: AtomsForm, context: JobContext): OrbitalProblem {
   const geometry = loadGeometry(system, context);
   const { labels, cell } = geometry;
   const kpoints = kpointsOf(system, geometry);
@@ -174,9 +177,7 @@ export function loadOrbitalAtoms(system: AtomsForm, context: JobContext): Orbita
   };
 }
 
-/** Call it before the first `await` of a plan, while the job's back end is in force. */
-export async function loadOrbitals(system: OrbitalInput, context: JobContext): Promise<OrbitalProblem> {
-  if ('atoms' in system) return loadOrbitalAtoms(system, context);
+async function loadFileForm(system: z.infer<typeof orbitalFileSystem>, context: JobContext): Promise<OrbitalProblem> {
   const backend = resolveBackend();
   const input = await readPwInput(system.file, context);
   const { cell, electrons, spins, moment, smearing } = input;
@@ -202,6 +203,13 @@ export async function loadOrbitals(system: OrbitalInput, context: JobContext): P
     species: orbitals.species.map((kind, s) => ({ ...kind, polarisation: input.species[s].polarisation })),
     scf: scfOf(system),
   };
+}
+
+/** Call it before the first `await` of a plan, while the job's back end is in force. */
+export async function loadOrbitals(system: OrbitalInput, context: JobContext): Promise<OrbitalProblem> {
+  const problem = 'atoms' in system ? loadAtomsForm(system, context) : await loadFileForm(system, context);
+  if (system.restart === undefined) return problem;
+  return { ...problem, restart: readOrbitalState(context.resolve(system.restart), problem) };
 }
 
 export interface SolvedOrbitals {
@@ -233,9 +241,11 @@ export async function withOrbitalState<T>(
 ): Promise<T> {
   const solving = solveOptionsOf(given);
   const on = <R>(step: () => R): R => withBackend(solving.backend, step);
+  // The records are named by the problem, which says nothing of another Poisson solver.
+  const log = parts?.poisson ? undefined : await scfLog(problem, given);
   const model = on(() => new OrbitalModel(problem, parts));
   try {
-    const state = await solveOrbitals(model, solving);
+    const state = await solveOrbitals(model, { ...solving, log });
     given.onProgress?.({ done: state.history.length, failed: 0, total: state.history.length });
     return await work({ model, state, options: { ...given, backend: solving.backend }, on });
   } finally {

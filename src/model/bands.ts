@@ -1,5 +1,6 @@
 // The levels of a periodic Hamiltonian at one k, and their evaluator for scans.
 import { GreenwaveError, placed } from '../errors.js';
+import { eigenWithin, independentCombinations } from '../linalg/dependence.js';
 import { hermitianEigenvalues } from '../linalg/eigen.js';
 import type { Evaluator } from '../scan/evaluator.js';
 import { describeVariant } from './family.js';
@@ -26,7 +27,11 @@ export function checkBands({ size, folded, source }: Hamiltonian, points: readon
 function levelsAt(hamiltonian: Hamiltonian, k: Vector3): number[][] {
   try {
     const overlap = hamiltonian.s && denseAtK(hamiltonian, 'overlap', k);
-    return hamiltonian.h.map((_, spin) => Array.from(hermitianEigenvalues(denseAtK(hamiltonian, spin, k), overlap)));
+    const kept = overlap && hamiltonian.dependence && independentCombinations(overlap, hamiltonian.dependence);
+    return hamiltonian.h.map((_, spin) => {
+      const h = denseAtK(hamiltonian, spin, k);
+      return Array.from(kept ? eigenWithin(h, overlap, kept).values : hermitianEigenvalues(h, overlap));
+    });
   } catch (error) {
     throw placed(error, describeVariant({ k }).join());
   }

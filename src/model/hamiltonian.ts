@@ -34,6 +34,8 @@ export interface Hamiltonian extends Terms {
   timeReversal: boolean;
   /** All periodic images were summed into one cell, so that it holds at Γ only. */
   folded?: boolean;
+  /** Levels leave out the combinations of orbitals with a smaller eigenvalue of S. */
+  dependence?: number;
   cell?: LatticeVectors;
   sites?: Sites;
   /** On the scale of `h`. */

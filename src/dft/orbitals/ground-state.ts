@@ -1,13 +1,15 @@
 // The self-consistent state. The Hamiltonian is mixed, so each iteration has the exact energy of its density matrix.
+import { GreenwaveError } from '../../errors.js';
 import { type BackendName, withBackend } from '../../linalg/backend.js';
 import { adjointTimes, multiply } from '../../linalg/dense.js';
 import { columnNorms, pickColumns, range } from '../../linalg/matrix.js';
 import { latticeOf, vector } from '../../model/structure.js';
 import { joinVectors, splitVector, sumOf } from '../../numerics/vectors.js';
-import { electronsOf, type Levels, type Occupied, occupy, type Smearing } from '../occupations.js';
+import { bandEdges, electronsOf, type Levels, type Occupied, occupy, type Smearing } from '../occupations.js';
 import { type ScfStep, selfConsistent } from '../scf.js';
 import { irreduciblePoints, type WeightedPoint } from '../symmetry.js';
 import type { MeanField, OrbitalModel } from './model.js';
+import type { OrbitalProblem } from './problem.js';
 import { BlochSpace, type Channel, densityMatricesOf } from './states.js';
 
 export type EigenChannel = Channel & Levels;
@@ -29,6 +31,8 @@ export interface SolveOptions {
   backend: BackendName;
   /** A state of the same atoms nearby. */
   start?: { model: OrbitalModel; state: OrbitalState };
+  /** Keeps the output of each iteration, so that a later run need not repeat it. */
+  log?: { outputs: Float64Array[]; record(iteration: number, output: Float64Array): Promise<void> };
   /** Awaited before each iteration. It may throw. */
   onIteration?(done: number, most: number): void | Promise<void>;
 }
@@ -43,6 +47,16 @@ const ORDERING: Smearing = { kind: 'fermi-dirac', width: 0.004 };
 export const halved = (points: WeightedPoint[]): WeightedPoint[] =>
   irreduciblePoints(points, [latticeOf((i) => vector((j) => Number(i === j)))]);
 
+/** The highest level with electrons, the lowest with room, and the gap. */
+export function edgesOf(problem: OrbitalProblem, { channels, occupied }: OrbitalState): ReturnType<typeof bandEdges> {
+  if (!problem.occupations) return bandEdges(channels, occupied, problem);
+  const where = (test: (f: number) => boolean): number[] =>
+    channels.flatMap(({ values, occupations }) => [...values.filter((_, n) => test(occupations[n]))]);
+  const highest = where((f) => f > 0).reduce((a, b) => Math.max(a, b));
+  const lowest = where((f) => f < 1).reduce((a, b) => Math.min(a, b), Number.POSITIVE_INFINITY);
+  return { highest, lowest, gap: Math.max(0, lowest - highest) };
+}
+
 /** Each occupation goes to the new states that overlap most with the states that had it. */
 function followed({ vectors, space }: Omit<Channel, 'occupations'>, before: Channel): Float64Array {
   const occupations = new Float64Array(vectors.cols);
@@ -56,8 +70,10 @@ function followed({ vectors, space }: Omit<Channel, 'occupations'>, before: Chan
   return occupations;
 }
 
-function atomicStart(model: OrbitalModel): Float64Array[] {
+function firstMatrices(model: OrbitalModel): Float64Array[] {
   const { species, atoms, electrons, spins } = model.problem;
+  const { restart } = model.problem;
+  if (restart) return restart.matrices.map((matrix) => model.pairs.adopt(restart.pairs, matrix));
   const share = electrons / (spins * sumOf(atoms, (atom) => species[atom.species].charge));
   const signs = spins === 1 ? [0] : [1, -1];
   return signs.map((sign) => model.atomicMatrix((s) => share * (1 + sign * species[s].polarisation)));
@@ -107,7 +123,10 @@ export async function solveOrbitals(model: OrbitalModel, options: SolveOptions):
 
   async function converge(matrices: Float64Array[], holders?: Channel[]): Promise<OrbitalState> {
     let before = holders;
-    const { last, history: errors } = await selfConsistent<ScfStep & { state: Omit<OrbitalState, 'history'> }>(
+    // Occupations that follow their states need the states of every iteration.
+    const log = holders ? undefined : options.log;
+    const known = log?.outputs ?? [];
+    const { last, history: errors } = await selfConsistent<ScfStep & { state?: Omit<OrbitalState, 'history'> }>(
       {
         start: joinVectors(on(() => model.meanField(matrices)).hamiltonians),
         warm: true,
@@ -121,14 +140,18 @@ export async function solveOrbitals(model: OrbitalModel, options: SolveOptions):
         maxIterations,
         advice: 'Lower scf.mixing or raise scf.maxIterations; a metal or a partly filled shell needs "smearing"',
         async step(input, _, iteration) {
+          if (iteration < known.length - 1) return { output: known[iteration], exact: false };
           await onIteration?.(iteration, maxIterations);
           const state = on(() => stateOf(input, before));
           before &&= state.channels;
-          return { state, output: joinVectors(state.field.hamiltonians), exact: true };
+          const output = joinVectors(state.field.hamiltonians);
+          if (iteration >= known.length) await log?.record(iteration, output);
+          return { state, output, exact: true };
         },
       },
       backend,
     );
+    if (!last.state) throw new GreenwaveError('INTERNAL', 'the loop ended on a stored iteration');
     return { ...last.state, history: errors };
   }
 
@@ -137,7 +160,7 @@ export async function solveOrbitals(model: OrbitalModel, options: SolveOptions):
       on(() => carriedOver(model, spaces, start.state.channels)),
       prescribed && start.state.channels,
     );
-  const ground = await converge(on(() => atomicStart(model)));
+  const ground = await converge(on(() => firstMatrices(model)));
   if (!prescribed) return ground;
   const promoted = ground.channels.map((channel) => ({
     ...channel,

@@ -41,7 +41,7 @@ export class Pairs {
 
   /** Adds the pair and its opposite where they are new. All are added before any matrix is made. */
   pair(first: number, second: number, i = 0, j = 0, k = 0): Pair {
-    const key = ((i * 4096 + j) * 4096 + k) * this.sizes.length + second;
+    const key = this.#keyOf(second, i, j, k);
     const known = this.#known[first].get(key);
     if (known) return known;
     const { atoms, cell } = this.#sites;
@@ -72,6 +72,21 @@ export class Pairs {
    */
   addFromK({ data }: Matrix, k: Vector3, weight: number, real: Float64Array, imaginary: Float64Array = NONE): void {
     kernels().addBlochTerms(this.layout(), this.firstOrbital, Float64Array.from(k), data, weight, real, imaginary);
+  }
+
+  /** A matrix in another `layout` of the same atoms, as far as its pairs are also in this one. */
+  adopt(layout: Int32Array, matrix: Float64Array): Float64Array {
+    const adopted = new Float64Array(this.length);
+    for (let n = 0; n < layout.length; n += 6) {
+      const [first, second, i, j, k, offset] = layout.subarray(n, n + 6);
+      const pair = this.#known[first].get(this.#keyOf(second, i, j, k));
+      if (pair) adopted.set(this.block(matrix, { ...pair, offset }), pair.offset);
+    }
+    return adopted;
+  }
+
+  #keyOf(second: number, i: number, j: number, k: number): number {
+    return ((i * 4096 + j) * 4096 + k) * this.sizes.length + second;
   }
 
   /** For kernels: the two atoms, the cell and the offset of each pair. */

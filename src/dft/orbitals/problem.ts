@@ -60,6 +60,12 @@ export interface QuadratureSettings {
   level: 'coarse' | 'normal' | 'fine';
 }
 
+/** Density matrices in the layout of another geometry of the same atoms. */
+export interface StoredMatrices {
+  pairs: Int32Array;
+  matrices: Float64Array[];
+}
+
 export interface OrbitalProblem extends Sites, Filling {
   species: OrbitalSpecies[];
   functional: Functional;
@@ -70,5 +76,7 @@ export interface OrbitalProblem extends Sites, Filling {
   occupations?: number[][];
   /** Combinations of orbitals with a smaller eigenvalue of S are dropped. */
   dependence: number;
+  /** Starts the loop, in place of the free atoms. */
+  restart?: StoredMatrices;
   scf: { threshold?: number; maxIterations?: number; mixing?: number; history?: number };
 }

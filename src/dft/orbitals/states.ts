@@ -1,8 +1,9 @@
 // The eigenstates of a Hamiltonian at a k-point, and the density matrices of states.
 import { GreenwaveError } from '../../errors.js';
-import { adjointTimes, isPositiveDefinite, multiply, solve, timesAdjoint } from '../../linalg/dense.js';
+import { adjointTimes, multiply, solve, timesAdjoint } from '../../linalg/dense.js';
+import { eigenWithin, independentCombinations } from '../../linalg/dependence.js';
 import { hermitianEigen } from '../../linalg/eigen.js';
-import { type Matrix, pickColumns, range, scaleColumns, shifted } from '../../linalg/matrix.js';
+import { type Matrix, pickColumns, range, scaleColumns } from '../../linalg/matrix.js';
 import type { Vector3 } from '../../model/structure.js';
 import type { MeanField, OrbitalModel } from './model.js';
 
@@ -10,7 +11,7 @@ import type { MeanField, OrbitalModel } from './model.js';
 export class BlochSpace {
   readonly overlap: Matrix;
   /** How many combinations are dropped. */
-  readonly dropped: number = 0;
+  readonly dropped: number;
   /** Orthonormal combinations that span the rest, where any are dropped. */
   readonly #kept?: Matrix;
 
@@ -18,24 +19,14 @@ export class BlochSpace {
     readonly model: OrbitalModel,
     readonly k: Vector3,
   ) {
-    const { dependence } = model.problem;
     this.overlap = model.pairs.atK(model.fixed.overlap, k);
-    if (isPositiveDefinite(shifted(this.overlap, -dependence))) return;
-    const { values, vectors } = hermitianEigen(this.overlap);
-    const kept = range(values.length).filter((n) => values[n] > dependence);
-    this.dropped = values.length - kept.length;
-    this.#kept = scaleColumns(
-      pickColumns(vectors, kept),
-      kept.map((n) => 1 / Math.sqrt(values[n])),
-    );
+    this.#kept = independentCombinations(this.overlap, model.problem.dependence);
+    this.dropped = this.overlap.rows - (this.#kept ?? this.overlap).cols;
   }
 
   /** Of a sparse Hamiltonian: ascending levels, and vectors with c† S c = 1. */
   states(hamiltonian: Float64Array): { values: Float64Array; vectors: Matrix } {
-    const matrix = this.model.pairs.atK(hamiltonian, this.k);
-    if (!this.#kept) return hermitianEigen(matrix, this.overlap);
-    const { values, vectors } = hermitianEigen(adjointTimes(this.#kept, multiply(matrix, this.#kept)));
-    return { values, vectors: multiply(this.#kept, vectors) };
+    return eigenWithin(this.model.pairs.atK(hamiltonian, this.k), this.overlap, this.#kept);
   }
 
   /** S⁻¹ a, within the combinations that are kept. */
