@@ -1,6 +1,6 @@
 // An ab initio `system` that lists its atoms: the fields that plane waves and local orbitals share, and their checks.
-import { z } from 'zod';
-import { FUNCTIONAL_NAMES, type Functional } from '../dft/functional.js';
+import type { z } from 'zod';
+import type { Functional } from '../dft/functional.js';
 import { gthPseudopotential } from '../dft/gth.js';
 import { builtInGth } from '../dft/gth-library.js';
 import { forPointsWithin, ORIGIN } from '../dft/lattice-points.js';
@@ -28,36 +28,11 @@ import {
 import { BOHR, HARTREE } from '../model/units.js';
 import { sumOf } from '../numerics/vectors.js';
 import { suggestion } from '../options.js';
-import { kSampling, triple } from './kpoints.js';
+import { atomsFields } from './atoms-fields.js';
 import { fields } from './schema.js';
 import type { JobContext } from './task.js';
 
-const width = z.number().positive();
-const kind = z.enum(['fermi-dirac', 'gaussian', 'methfessel-paxton', 'marzari-vanderbilt']);
-
-/** In eV and Å. */
-export const atomsFields = {
-  atoms: z.union([z.array(z.tuple([z.string(), z.number(), z.number(), z.number()])).min(1), z.string()], {
-    error: 'a list of [element, x, y, z], or the path of a structure file',
-  }),
-  cell: z.array(triple).length(3, { error: 'expected three vectors' }).optional(),
-  xc: z.enum(FUNCTIONAL_NAMES).optional(),
-  charge: z.number().optional(),
-  kpoints: kSampling.optional(),
-  smearing: z.union([width, fields({ kind, width })], { error: 'kT in eV, or { kind, width }' }).optional(),
-  /** Up minus down electrons, held fixed. */
-  moment: z.number().optional(),
-  /** Starting moments by label. */
-  moments: z.record(z.string(), z.number()).optional(),
-  /** By label: a UPF or .gth file, or a built-in name such as gth-pbe or gth-lda-q1. */
-  pseudopotentials: z.record(z.string(), z.string()).optional(),
-  scf: fields({
-    tolerance: z.number().positive().optional(),
-    maxIterations: z.int().min(1).optional(),
-    mixing: z.number().positive().max(1).optional(),
-    history: z.int().min(1).max(50).optional(),
-  }).optional(),
-};
+export { atomsFields };
 export const atomsSystem = fields(atomsFields);
 export type AtomsInput = z.infer<typeof atomsSystem>;
 
@@ -198,7 +173,7 @@ export function fillingOf(
   if (!(electrons > 0))
     throw badSystem('charge', `the neutral system has only ${valence} electrons`, 'Give a smaller charge');
   const given =
-    typeof system.smearing === 'number' ? { kind: kind.options[0], width: system.smearing } : system.smearing;
+    typeof system.smearing === 'number' ? { kind: 'fermi-dirac' as const, width: system.smearing } : system.smearing;
   const smearing = given && { kind: given.kind, width: given.width / HARTREE };
   const odd = Math.round(electrons) % 2;
   const polarised = system.moment !== undefined || system.moments !== undefined || (!smearing && odd === 1);

@@ -33,13 +33,22 @@ export const hamiltonianFields = {
 export const hamiltonianSystem = fields(hamiltonianFields);
 export type HamiltonianSystem = z.infer<typeof hamiltonianSystem>;
 
-/** `energyZero` is the energy of the file that has become 0. */
-export function loadHamiltonian(
-  system: HamiltonianSystem,
+export interface Shaped {
+  hamiltonian: Hamiltonian;
+  /** The energy of the file that has become 0. */
+  energyZero: number;
+}
+
+export function loadHamiltonian(system: HamiltonianSystem, context: JobContext, usualZero: 'file' | 'fermi'): Shaped {
+  return shapedHamiltonian(readHamiltonian(system.file, system, context), system, context, usualZero);
+}
+
+export function shapedHamiltonian(
+  read: Hamiltonian,
+  system: Pick<HamiltonianSystem, 'energyZero' | 'supercell' | 'finite'>,
   context: JobContext,
   usualZero: 'file' | 'fermi',
-): { hamiltonian: Hamiltonian; energyZero: number } {
-  const read = readHamiltonian(system.file, system, context);
+): Shaped {
   let zero = system.energyZero ?? usualZero;
   if (zero === 'fermi' && !system.energyZero && read.fermiLevel === undefined) {
     context.warn(

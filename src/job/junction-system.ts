@@ -3,15 +3,23 @@ import { z } from 'zod';
 import { at, GreenwaveError } from '../errors.js';
 import { stemOf } from '../io/files.js';
 import { isFdf, readHamiltonian } from '../io/hamiltonian-file.js';
-import { type ElectrodeFile, joinElectrodes } from '../io/junction-files.js';
+import { type ElectrodeEntry, joinElectrodes } from '../io/junction-files.js';
 import { readTbtrans } from '../io/siesta/tbtrans.js';
 import { readBytes } from '../io/text.js';
 import { readTransportMatrices } from '../io/wannier90/ht.js';
 import { Seed } from '../io/wannier90/seed.js';
-import { bulkJunction } from '../model/bulk-junction.js';
+import { type BulkOptions, bulkJunction } from '../model/bulk-junction.js';
 import type { LeadReport } from '../model/principal-layer.js';
 import { vectorAt } from '../model/structure.js';
-import { axisOf, fermiLevel, hamiltonianFields, latticeAxis, loadHamiltonian, rydberg } from './hamiltonian-system.js';
+import {
+  axisOf,
+  fermiLevel,
+  hamiltonianFields,
+  latticeAxis,
+  loadHamiltonian,
+  rydberg,
+  type Shaped,
+} from './hamiltonian-system.js';
 import { counts } from './kpoints.js';
 import { fields } from './schema.js';
 import { defineSystemForm, type LoadedSystem } from './system-form.js';
@@ -25,27 +33,30 @@ const broadening = z.number().min(0).optional();
 const indices = z.array(z.int().min(0)).optional();
 const region = { cells: indices, orbitals: indices };
 const layerFields = { layers: z.int().min(1).optional(), cutoff: z.number().min(0).optional() };
-const sharedFields = {
+export const sharedFields = {
   deviceBroadening: broadening,
   tolerance: z.number().positive().optional(),
   spinDegeneracy: z.literal([1, 2]).optional(),
 };
 
-export const fileSystem = fields({
-  ...hamiltonianFields,
+export const bulkFields = {
   ...layerFields,
-  ...sharedFields,
   direction: latticeAxis.optional(),
   length: z.int().min(1).optional(),
   potential: z.array(fields({ ...region, value: z.number() })).optional(),
   vacancies: z.array(fields(region)).optional(),
   broadening,
+};
+
+export const fileSystem = fields({
+  ...hamiltonianFields,
+  ...bulkFields,
+  ...sharedFields,
   sameLead: z.boolean().optional(),
 });
 type FileSystem = z.infer<typeof fileSystem>;
 
-const electrode = fields({
-  file: z.string(),
+export const electrodeFields = {
   direction: z.enum(['-a1', '+a1', '-a2', '+a2', '-a3', '+a3']),
   name: z.string().optional(),
   firstAtom: z.int().optional(),
@@ -53,10 +64,14 @@ const electrode = fields({
   repeat: counts.optional(),
   usedAtoms: z.int().min(1).optional(),
   bulk: z.boolean().optional(),
-  chemicalPotential: z.number().optional(),
-  fermiLevel,
   broadening,
   ...layerFields,
+};
+const electrode = fields({
+  file: z.string(),
+  ...electrodeFields,
+  chemicalPotential: z.number().optional(),
+  fermiLevel,
 });
 
 export const deviceSystem = fields({
@@ -93,7 +108,15 @@ function withDegeneracy(loaded: LoadedJunction, given: 1 | 2 | undefined, contex
 function cutFromBulk(system: FileSystem, direction: string, context: JobContext): LoadedJunction {
   const usable = Object.keys(fileSystem.shape).filter((name) => name !== 'sameLead' && name !== 'tolerance');
   refuseOthers(system, usable as (keyof FileSystem)[], 'a junction that is cut from a bulk Hamiltonian');
-  const { hamiltonian, energyZero } = loadHamiltonian(system, context, 'fermi');
+  return cutJunction(loadHamiltonian(system, context, 'fermi'), system, direction, context);
+}
+
+export function cutJunction(
+  { hamiltonian, energyZero }: Shaped,
+  system: Omit<BulkOptions, 'axis'>,
+  direction: string,
+  context: JobContext,
+): LoadedJunction {
   const { family, leads } = at('system', () =>
     bulkJunction(hamiltonian, { ...system, axis: axisOf(direction) }, context.warn),
   );
@@ -144,10 +167,10 @@ export function loadFileSystem(system: FileSystem, context: JobContext): LoadedJ
   return withDegeneracy(loadByKind(system, context), system.spinDegeneracy, context);
 }
 
-function toElectrode(
-  { direction, firstAtom, lastAtom, repeat, name, ...rest }: z.infer<typeof electrode>,
+export function toElectrode(
+  { direction, firstAtom, lastAtom, repeat, name, ...rest }: z.infer<z.ZodObject<typeof electrodeFields>>,
   lead: number,
-): ElectrodeFile {
+): ElectrodeEntry {
   if (firstAtom !== undefined && lastAtom !== undefined)
     throw new GreenwaveError('BAD_JOB', 'both "firstAtom" and "lastAtom" are given', {
       place: `system.electrodes[${lead}]`,
@@ -164,7 +187,7 @@ function toElectrode(
 }
 
 export function loadDeviceSystem(system: z.infer<typeof deviceSystem>, context: JobContext): LoadedJunction {
-  const electrodes = system.electrodes.map(toElectrode);
+  const electrodes = system.electrodes.map((entry, lead) => ({ ...toElectrode(entry, lead), file: entry.file }));
   const device = readHamiltonian(system.device, { ...system, forJunction: true }, context);
   return withDegeneracy(joinElectrodes(device, { ...system, electrodes }, context), system.spinDegeneracy, context);
 }

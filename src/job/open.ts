@@ -22,6 +22,7 @@ export interface OpenOptions {
   folder?: string;
   backend?: BackendName;
   onWarning?: (message: string) => void;
+  signal?: AbortSignal;
 }
 
 function requireKnownFormat(job: unknown): void {
@@ -53,6 +54,7 @@ export async function openJob(source: string | object, options: OpenOptions): Pr
       return resolved;
     },
     warn: options.onWarning ?? (() => {}),
+    signal: options.signal,
   };
   try {
     requireKnownFormat(job);

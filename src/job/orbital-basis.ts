@@ -1,41 +1,23 @@
 // The `basis` of an ab initio system: which orbitals a species gets, and from where.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { z } from 'zod';
+import type { z } from 'zod';
 import { builtInBasis, GTH_BASIS_NAMES } from '../dft/orbitals/gth-basis.js';
 import type { NumericalSettings } from '../dft/orbitals/numerical-basis.js';
 import { GreenwaveError } from '../errors.js';
 import { type NamedSet, parseGaussianBasis } from '../io/gaussian-basis-file.js';
-import { readText } from '../io/text.js';
+import { type IonFile, parseIon } from '../io/siesta/ion.js';
+import { badFile, readText } from '../io/text.js';
 import { HARTREE } from '../model/units.js';
 import { suggestion } from '../options.js';
 import { byLabel } from './atoms-system.js';
-import { fields } from './schema.js';
+import { type BasisChoice, type basisField, choice, type generated } from './orbital-fields.js';
 import type { JobContext } from './task.js';
 
-const generated = fields({
-  size: z.string(),
-  energyShift: z.number().min(1e-3).max(5).optional(),
-  splitNorm: z.number().min(0.01).max(0.6).optional(),
-  diffuse: z.int().min(0).max(3).optional(),
-});
-const fromFile = fields({ file: z.string(), name: z.string().optional() });
-const shell = fields({
-  l: z.int().min(0).max(4),
-  exponents: z.array(z.number().positive()).min(1),
-  /** Without them, each exponent is a function of its own. */
-  coefficients: z.array(z.number()).optional(),
-});
-const listed = fields({ gaussians: z.array(shell).min(1) });
-const FORMS = 'a name such as dzp or gth-dzvp, { size }, { file } or { gaussians }';
-const choice = z.union([z.string(), generated, fromFile, listed], { error: FORMS });
-export type BasisChoice = z.infer<typeof choice>;
-
-/** Labels begin with a capital, which no field of a choice does. */
-const perLabel = z.record(z.string().regex(/^(?!(size|file|name|gaussians|energyShift|splitNorm|diffuse)$)/), choice);
-export const basisField = z.union([...choice.options, perLabel], { error: `${FORMS}, or one for each label` });
-
-export type BasisSource = { kind: 'numerical'; settings: NumericalSettings } | ({ kind: 'gaussian' } & NamedSet);
+export type BasisSource =
+  | { kind: 'numerical'; settings: NumericalSettings }
+  | ({ kind: 'gaussian' } & NamedSet)
+  | ({ kind: 'siesta' } & IonFile);
 
 /** In eV, and the share of the norm. */
 const [ENERGY_SHIFT, SPLIT_NORM] = [0.1, 0.15];
@@ -87,7 +69,11 @@ export function basisSource(given: BasisChoice, element: string, context: JobCon
   }
   if ('file' in given) {
     const path = context.resolve(given.file);
-    return { kind: 'gaussian', ...parseGaussianBasis(readText(path), path, element, given.name) };
+    const text = readText(path);
+    if (!/<ion[\s>]/.test(text)) return { kind: 'gaussian', ...parseGaussianBasis(text, path, element, given.name) };
+    const ion = parseIon(text, path);
+    if (ion.element === element) return { kind: 'siesta', ...ion };
+    throw badFile(path, undefined, `the file describes ${ion.element}, not ${element}`, 'Give each label its own file');
   }
   const contractions = given.gaussians.flatMap(({ l, exponents, coefficients }) => {
     if (!coefficients) return exponents.map((exponent) => ({ l, exponents: [exponent], coefficients: [1] }));

@@ -17,7 +17,6 @@ import { sumOf } from '../numerics/vectors.js';
 import { aborted } from '../scan/executor.js';
 import type { ScanOptions } from '../scan/scan.js';
 import {
-  atomsFields,
   badSystem,
   byLabel,
   elementOfLabel,
@@ -28,41 +27,13 @@ import {
   polarisationsOf,
   scfOf,
 } from './atoms-system.js';
-import { basisChoices, basisField, basisSource } from './orbital-basis.js';
+import { basisChoices, basisSource } from './orbital-basis.js';
+import { orbitalAtomsFields, orbitalAtomsSystem, orbitalFileSystem, orbitalForms } from './orbital-fields.js';
 import { ghostOf, type IonChoice, recipeOf, type SpeciesRecipe, speciesFrom } from './orbital-species.js';
 import { scfLog } from './scf-log.js';
-import { fields } from './schema.js';
 import type { JobContext } from './task.js';
 
-const levels = (most: number): z.ZodArray<z.ZodNumber> => z.array(z.number().min(0).max(most));
-
-/** In eV and Å. */
-const basisFields = {
-  basis: basisField,
-  mesh: fields({
-    spacing: z.number().min(0.01).max(1).optional(),
-    box: z.array(z.number().positive()).length(3, { error: 'expected three lengths' }).optional(),
-    stencil: z.literal([7, 19]).optional(),
-    multipoleOrder: z.int().min(0).max(12).optional(),
-  }).optional(),
-  quadrature: z.enum(['coarse', 'normal', 'fine']).optional(),
-  dependence: z.number().min(1e-12).max(0.1).optional(),
-  scf: atomsFields.scf,
-  restart: z.string().optional(),
-};
-export const orbitalAtomsFields = {
-  ...atomsFields,
-  ...basisFields,
-  /** Atoms that keep only their orbitals. */
-  ghosts: z.array(z.int().min(0)).optional(),
-  occupations: z
-    .union([levels(2), fields({ up: levels(1), down: levels(1) })], { error: 'a list of electrons, or { up, down }' })
-    .optional(),
-};
-export const orbitalAtomsSystem = fields(orbitalAtomsFields);
-export const orbitalFileSystem = fields({ file: z.string(), ...basisFields });
-/** To spread into a union with other forms. Only these have a `basis`. */
-export const orbitalForms = [orbitalAtomsSystem, orbitalFileSystem] as const;
+export { orbitalAtomsFields, orbitalAtomsSystem, orbitalFileSystem, orbitalForms };
 export const orbitalSystem = z.union(orbitalForms, { error: '{ atoms, basis }, or { file, basis }' });
 export type OrbitalInput = z.infer<typeof orbitalSystem>;
 type AtomsForm = z.infer<typeof orbitalAtomsSystem>;
@@ -77,7 +48,7 @@ function integrationOf(
   recipes: SpeciesRecipe[],
 ): OrbitalProblem['integration'] {
   const analytic = !cell && recipes.every(({ source }) => source.kind === 'gaussian');
-  const bare = recipes.find(({ ion }) => typeof ion === 'number');
+  const bare = recipes.find(({ ion }) => typeof ion === 'number' && ion > 0);
   if (bare && (mesh || !analytic)) {
     throw new GreenwaveError('UNSUPPORTED', `${bare.label} has all its electrons, which no mesh can resolve`, {
       place: 'system.basis',
@@ -177,9 +148,46 @@ function loadAtomsForm(system: AtomsForm, context: JobContext): OrbitalProblem {
   };
 }
 
+/** Another crystal in the orbitals and with the settings of a device. */
+export function electrodeProblem(
+  device: OrbitalProblem,
+  system: Pick<AtomsForm, 'atoms' | 'cell' | 'kpoints' | 'smearing' | 'moments'>,
+  context: JobContext,
+): OrbitalProblem {
+  const geometry = loadGeometry(system, context);
+  const kinds = geometry.labels.map((label) => {
+    const found = device.species.findIndex((kind) => kind.label === label);
+    if (found >= 0) return found;
+    throw new GreenwaveError('BAD_JOB', `the device has no atom ${label}`, { remedy: 'Use its labels' });
+  });
+  // All species stay, so that the default mesh is as fine as the device's.
+  const atoms = geometry.atoms.map((atom) => ({ ...atom, species: kinds[atom.species] }));
+  const [labels, valences] = [device.species.map(({ label }) => label), device.species.map(({ charge }) => charge)];
+  const filling = fillingOf(
+    system,
+    sumOf(atoms, (atom) => valences[atom.species]),
+  );
+  const real = new Set(labels).size;
+  const polarisations = polarisationsOf(system, labels.slice(0, real), valences, filling);
+  return {
+    ...device,
+    ...filling,
+    atoms,
+    cell: geometry.cell,
+    kpoints: kpointsOf(system, geometry),
+    species: device.species.map((kind, s) => ({ ...kind, polarisation: polarisations[s] ?? 0 })),
+    restart: undefined,
+  };
+}
+
 async function loadFileForm(system: z.infer<typeof orbitalFileSystem>, context: JobContext): Promise<OrbitalProblem> {
   const backend = resolveBackend();
   const input = await readPwInput(system.file, context);
+  if (input.spinors)
+    throw new GreenwaveError('UNSUPPORTED', 'local orbitals have collinear spin only', {
+      place: 'system.basis',
+      remedy: 'Remove it, or noncolin',
+    });
   const { cell, electrons, spins, moment, smearing } = input;
   const geometry = {
     labels: input.species.map(({ label, pseudopotential: { element } }) =>

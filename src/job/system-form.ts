@@ -10,14 +10,37 @@ export interface LoadedSystem {
   energies?: Axis;
 }
 
+/** A system as a plan gets it. */
+export interface SystemLoader {
+  (context: JobContext): LoadedSystem;
+  /** Long work that must come first. `defineTask` awaits it. */
+  prepare?(context: JobContext): Promise<void>;
+}
+
 export interface SystemForm {
   schema: z.ZodType;
-  load(system: unknown, context: JobContext): LoadedSystem;
+  loaderOf(system: unknown): SystemLoader;
 }
 
 export function defineSystemForm<T>(
   schema: z.ZodType<T>,
   load: (system: T, context: JobContext) => LoadedSystem,
 ): SystemForm {
-  return { schema, load: (system, context) => load(system as T, context) };
+  return { schema, loaderOf: (system) => (context) => load(system as T, context) };
+}
+
+export function defineSlowSystemForm<T>(
+  schema: z.ZodType<T>,
+  load: (system: T, context: JobContext) => Promise<LoadedSystem>,
+): SystemForm {
+  return {
+    schema,
+    loaderOf(system): SystemLoader {
+      let loaded: LoadedSystem;
+      const prepare = async (context: JobContext): Promise<void> => {
+        loaded = await load(system as T, context);
+      };
+      return Object.assign(() => loaded, { prepare });
+    },
+  };
 }

@@ -4,8 +4,10 @@ import { z } from 'zod';
 import type { ErrorRecord } from '../errors.js';
 import type { Cell } from '../io/csv.js';
 import type { PlotDescription } from '../io/plot/description.js';
+import { resolveBackend, withBackend } from '../linalg/backend.js';
 import type { ScanOptions } from '../scan/scan.js';
 import { fields, parseWith } from './schema.js';
+import type { SystemLoader } from './system-form.js';
 
 /** The version of job files and of result documents. */
 export const FORMAT = 1;
@@ -14,6 +16,8 @@ export interface JobContext {
   /** The path of a file that the job names. Every input file goes through it. */
   resolve(path: string): string;
   warn(message: string): void;
+  /** For a system that takes long to load. */
+  signal?: AbortSignal;
 }
 
 /** One of `results`: plain JSON, with `error` where the point failed. */
@@ -57,7 +61,15 @@ export function defineTask<Shape extends z.ZodRawShape, R extends Row>(
   plan: (job: z.infer<z.ZodObject<Shape>>, context: JobContext) => Plan<R> | Promise<Plan<R>>,
 ): Task {
   const schema = fields({ ...COMMON, ...shape }) as z.ZodType;
-  return { plan: (job, context) => plan(parseWith(schema, job) as z.infer<z.ZodObject<Shape>>, context) };
+  return {
+    plan(job, context) {
+      const parsed = parseWith(schema, job) as z.infer<z.ZodObject<Shape>>;
+      const prepare = (parsed as { system?: Pick<SystemLoader, 'prepare'> }).system?.prepare;
+      if (typeof prepare !== 'function') return plan(parsed, context);
+      const backend = resolveBackend();
+      return prepare(context).then(() => withBackend(backend, () => plan(parsed, context)));
+    },
+  };
 }
 
 export function taskNames(): string[] {

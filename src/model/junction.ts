@@ -231,10 +231,52 @@ function dosOrbitals({ atomOf, owners, places, size }: Interior, atoms?: number[
   return orbitals.length < size ? orbitals : undefined;
 }
 
+function placeAll(
+  device: Hamiltonian,
+  electrodes: Electrode[],
+  { tolerance = POSITION_TOLERANCE }: JunctionOptions,
+): { frame: Frame; placements: Placement[] } {
+  const [cell, sites] = [required(device, 'cell'), required(device, 'sites')];
+  const exits = electrodes.map((electrode) => at(`electrode ${electrode.name}`, () => exitAxis(cell, electrode)));
+  const frame = { cell, sites, tolerance, open: AXES.map((axis) => exits.includes(axis)) };
+  const placements = electrodes.map((electrode) =>
+    at(`electrode ${electrode.name}`, () => {
+      requireCompatible(device, electrode);
+      return place(frame, electrode);
+    }),
+  );
+  return { frame, placements };
+}
+
+/** The mean on-site energy of each atom, over its orbitals and spins. */
+function siteEnergies(hamiltonian: Hamiltonian): Float64Array {
+  const { rows, cols, cells, translations, h } = hamiltonian;
+  const { firstOrbital, positions } = required(hamiltonian, 'sites');
+  const [atomOf, means] = [siteOfOrbitals({ firstOrbital }), new Float64Array(positions.length)];
+  rows.forEach((row, term) => {
+    if (row !== cols[term] || translations[cells[term]].some((step) => step !== 0)) return;
+    const atom = atomOf[row];
+    for (const values of h)
+      means[atom] += values[2 * term] / (h.length * (firstOrbital[atom + 1] - firstOrbital[atom]));
+  });
+  return means;
+}
+
+/** How far the device's potential lies above that of its electrodes, on the atoms that they share. */
+export function potentialOffset(device: Hamiltonian, electrodes: Electrode[], options: JunctionOptions): number {
+  const own = siteEnergies(device);
+  const offsets = placeAll(device, electrodes, options).placements.flatMap(({ hamiltonian, matches }) => {
+    const theirs = siteEnergies(hamiltonian);
+    return Array.from(matches, ([atom, match]) => own[match.atom] - theirs[atom]);
+  });
+  return offsets.reduce((sum, offset) => sum + offset) / offsets.length;
+}
+
 /** The device has its Fermi level at zero, and each electrode has it at its chemical potential. */
 export function junction(device: Hamiltonian, electrodes: Electrode[], options: JunctionOptions, warn: Warn): Junction {
-  const { buffer = [], dosAtoms, tolerance = POSITION_TOLERANCE, deviceBroadening = 0 } = options;
-  const [cell, sites] = [required(device, 'cell'), required(device, 'sites')];
+  const { buffer = [], dosAtoms, deviceBroadening = 0 } = options;
+  required(device, 'cell');
+  const sites = required(device, 'sites');
   requireAtoms(buffer, sites.positions.length, 'buffer');
   requireAtoms(dosAtoms ?? [], sites.positions.length, 'dosAtoms');
   const each = <T>(work: (electrode: Electrode, lead: number, warn: Warn) => T): T[] =>
@@ -242,12 +284,7 @@ export function junction(device: Hamiltonian, electrodes: Electrode[], options: 
       const name = `electrode ${electrode.name}`;
       return at(name, () => work(electrode, lead, (message) => warn(`${name}: ${message}`)));
     });
-  const exits = each((electrode) => exitAxis(cell, electrode));
-  const frame = { cell, sites, tolerance, open: AXES.map((axis) => exits.includes(axis)) };
-  const placements = each((electrode) => {
-    requireCompatible(device, electrode);
-    return place(frame, electrode);
-  });
+  const { frame, placements } = placeAll(device, electrodes, options);
   const owners = ownersOf(
     sites.positions.length,
     placements,

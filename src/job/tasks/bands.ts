@@ -5,8 +5,8 @@ import { bandsEvaluator, checkBands } from '../../model/bands.js';
 import type { Hamiltonian } from '../../model/hamiltonian.js';
 import { AXES } from '../../model/structure.js';
 import { scan } from '../../scan/scan.js';
+import { loadPeriodic, periodicSystem } from '../atoms-hamiltonian.js';
 import { type BandPoint, bandPoints, loadBandPoints } from '../band-points.js';
-import { hamiltonianSystem, loadHamiltonian } from '../hamiltonian-system.js';
 import { type Column, defineTask } from '../task.js';
 
 export interface BandsResult extends BandPoint {
@@ -66,9 +66,9 @@ function plotOf({ cell, fermiLevel, s }: Hamiltonian, rows: BandsResult[]): Plot
   };
 }
 
-export const task = defineTask({ system: hamiltonianSystem, kpoints: bandPoints.optional() }, (job, context) => {
-  const { hamiltonian } = loadHamiltonian(job.system, context, 'file');
-  const points = loadBandPoints(job.kpoints, job.system, hamiltonian, context);
+export const task = defineTask({ system: periodicSystem, kpoints: bandPoints.optional() }, async (job, context) => {
+  const hamiltonian = await loadPeriodic(job.system, context);
+  const points = loadBandPoints(job.kpoints, 'basis' in job.system ? { file: '' } : job.system, hamiltonian, context);
   checkBands(hamiltonian, points);
   const { fermiLevel } = hamiltonian;
   return {

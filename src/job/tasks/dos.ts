@@ -5,7 +5,7 @@ import { sampleK } from '../../model/kpoints.js';
 import { addLevels } from '../../model/level-density.js';
 import { axisPoints } from '../../scan/points.js';
 import { scan } from '../../scan/scan.js';
-import { hamiltonianSystem, loadHamiltonian } from '../hamiltonian-system.js';
+import { loadPeriodic, periodicSystem } from '../atoms-hamiltonian.js';
 import { kSampling } from '../kpoints.js';
 import { axis } from '../schema.js';
 import { type Column, defineTask, type Plan } from '../task.js';
@@ -24,9 +24,9 @@ const SPIN_COLUMNS = ['up', 'down'].map(
 );
 
 export const task = defineTask(
-  { system: hamiltonianSystem, kpoints: kSampling, energies: axis, smearing: z.number().positive() },
-  (job, context): Plan<DosResult> => {
-    const { hamiltonian } = loadHamiltonian(job.system, context, 'file');
+  { system: periodicSystem, kpoints: kSampling, energies: axis, smearing: z.number().positive() },
+  async (job, context): Promise<Plan<DosResult>> => {
+    const hamiltonian = await loadPeriodic(job.system, context);
     const { h, fermiLevel, timeReversal } = hamiltonian;
     const points = sampleK(job.kpoints, timeReversal, 'kpoints');
     checkBands(hamiltonian, points);

@@ -1,5 +1,7 @@
 // Sets a junction up without solving it, and tells how each lead came out.
+import { z } from 'zod';
 import type { LeadReport } from '../../model/principal-layer.js';
+import { atomsJunctionSystems, loadAtomsJunction } from '../atoms-hamiltonian.js';
 import { junctionSystem, loadJunction } from '../junction-system.js';
 import { type Column, defineTask, type Row } from '../task.js';
 
@@ -16,8 +18,13 @@ const columns: Column<Result>[] = [
   ...DETAILS.map((name) => ({ name, value: (row: Result) => row[name], detail: true })),
 ];
 
-export const task = defineTask({ system: junctionSystem }, (job, context) => {
-  const { leads } = loadJunction(job.system, context);
+const system = z.union([...junctionSystem.options, ...atomsJunctionSystems], {
+  error: '{ file }, { device, electrodes } or { atoms, electrodes }',
+});
+
+export const task = defineTask({ system }, async (job, context) => {
+  const { leads } =
+    'basis' in job.system ? await loadAtomsJunction(job.system, context) : loadJunction(job.system, context);
   return {
     columns,
     async *results(): AsyncGenerator<Result> {

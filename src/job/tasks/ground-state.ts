@@ -3,6 +3,7 @@ import { type ErrorRecord, GreenwaveError } from '../../errors.js';
 import { CUBE_TITLES, writeCube } from '../../io/cube.js';
 import { groundStateText } from '../../io/ground-state-file.js';
 import type { OutputFile } from '../../io/output-file.js';
+import { resolveBackend, withBackend } from '../../linalg/backend.js';
 import { range } from '../../linalg/matrix.js';
 import { elementOf, speciesOf } from '../../model/elements.js';
 import { addScaled } from '../../numerics/vectors.js';
@@ -20,8 +21,7 @@ import {
   summarise,
 } from '../ground-state-result.js';
 import { type BandRow, type DosRow, planBands, planDos } from '../ground-state-spectra.js';
-import { planOrbitals } from '../orbital-ground-state.js';
-import { orbitalForms } from '../orbital-system.js';
+import { orbitalForms } from '../orbital-fields.js';
 import { OutputFiles } from '../output-files.js';
 import { type AnySolved, failureOf, loadPlaneWaves, planeWaveSystem, withAnyGroundState } from '../planewave-system.js';
 import { defineTask, type JobContext, type Plan } from '../task.js';
@@ -101,6 +101,10 @@ export const task = defineTask(
     system: z.union([planeWaveSystem, ...orbitalForms], { error: '{ file }, or { atoms, basis }' }),
     ...groundStateFields,
   },
-  ({ system, ...job }, context): Promise<Plan> =>
-    'basis' in system ? planOrbitals(system, job, context) : planPlaneWaves(system, job, context),
+  async ({ system, ...job }, context): Promise<Plan> => {
+    if (!('basis' in system)) return planPlaneWaves(system, job, context);
+    const backend = resolveBackend();
+    const { planOrbitals } = await import('../orbital-ground-state.js');
+    return withBackend(backend, () => planOrbitals(system, job, context));
+  },
 );
