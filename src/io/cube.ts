@@ -1,5 +1,7 @@
 // Gaussian cube files, in bohr.
-import type { Crystal } from '../dft/pseudopotential.js';
+import type { Crystal, Pseudopotential } from '../dft/pseudopotential.js';
+import { range } from '../linalg/matrix.js';
+import { elementOf, speciesOf } from '../model/elements.js';
 import { AXES, scaled, toCartesian, type Vector3 } from '../model/structure.js';
 import type { OutputFile } from './output-file.js';
 
@@ -17,6 +19,14 @@ export interface Cube extends Crystal {
   shape: Vector3;
   /** With the first axis fastest. */
   values: Float64Array;
+}
+
+export function cubeSpecies(species: readonly { pseudopotential: Pseudopotential }[]): Cube['species'] {
+  const symbols = range(119).map(elementOf);
+  return species.map(({ pseudopotential: { element, valence } }) => ({
+    atomicNumber: Math.max(0, symbols.indexOf(speciesOf(element))),
+    charge: valence,
+  }));
 }
 
 export function writeCube(file: OutputFile, { title, origin, cell, atoms, species, shape, values }: Cube): void {

@@ -40,11 +40,12 @@ export function solveSymmetric(
   b: Float64Array,
   x: Float64Array,
   tolerance: number,
+  { maxIterations = MAX_ITERATIONS, remedy = 'Take a shorter time step' } = {},
 ): Float64Array {
   const residual = addScaled(b.slice(), -1, apply(x));
   const goal = tolerance ** 2 * innerProduct(b, b);
   let last: { direction: Float64Array; product: Complex } | undefined;
-  for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
+  for (let iteration = 0; iteration < maxIterations; iteration++) {
     const square = innerProduct(residual, residual);
     if (square <= goal) return x;
     if (!Number.isFinite(square)) break;
@@ -57,7 +58,5 @@ export function solveSymmetric(
     addComplex(residual, [-step[0], -step[1]], image);
     last = { direction, product };
   }
-  throw new GreenwaveError('NOT_CONVERGED', 'the linear solver has not converged', {
-    remedy: 'Take a shorter time step',
-  });
+  throw new GreenwaveError('NOT_CONVERGED', 'the linear solver has not converged', { remedy });
 }

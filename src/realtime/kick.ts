@@ -1,9 +1,7 @@
 // The position operator of a molecule in its cell, and the kick exp(i κ·r).
-import { columnCount } from '../dft/planewave/basis.js';
 import type { Field } from '../dft/planewave/grid.js';
 import type { KohnSham } from '../dft/planewave/model.js';
 import type { Crystal } from '../dft/pseudopotential.js';
-import { realProduct, realSolve } from '../linalg/real.js';
 import { AXES, dot, type Vector3, vector } from '../model/structure.js';
 import { addComplex } from '../numerics/cocg.js';
 import { addScaled, joinVectors, splitVector } from '../numerics/vectors.js';
@@ -29,35 +27,13 @@ export function positionField({ grid, problem }: KohnSham, direction: Vector3): 
   return field;
 }
 
-/** S⁻¹ = 1 - β (β† S β)⁻¹ β† (S - 1), on a block of real functions. */
-function inverseOverlap({ basis, model: { nonlocal } }: Propagator, block: Float64Array): Float64Array {
-  if (!nonlocal.ultrasoft) return block;
-  const matrix = (values: Float64Array) => ({
-    rows: 2 * basis.kinetic.length,
-    cols: columnCount(basis, values),
-    values,
-  });
-  const beta = matrix(basis.projectors);
-  const metric = realProduct(beta, 'T', matrix(nonlocal.overlapped(basis, beta.values)), 'N');
-  const excess = addScaled(nonlocal.overlapped(basis, block), -1, block);
-  return realProduct(
-    beta,
-    'N',
-    realSolve(metric, realProduct(beta, 'T', matrix(excess), 'N')),
-    'N',
-    -1,
-    matrix(block.slice()),
-  ).values;
-}
-
 /** ψ + i S⁻¹ X ψ, with X = κ·r + Σ |β_i⟩ (∫ κ·r Q_ij) ⟨β_j|. It keeps the overlaps to first order in κ. */
 export function kicked(propagator: Propagator, orbitals: readonly Orbital[], kick: Vector3): Orbital[] {
   const { model, basis } = propagator;
   const field = positionField(model, kick);
   const position = { values: model.smooth.values([field]), couplings: model.nonlocal.integrals(field) };
   const noKinetic = new Float64Array(basis.kinetic.length);
-  const images = inverseOverlap(
-    propagator,
+  const images = model.nonlocal.inverseOverlap(basis)(
     propagator.apply(position, joinVectors(orbitals.map(({ psi }) => psi)), noKinetic).h,
   );
   return splitVector(images, orbitals.length).map((image, n) => ({

@@ -67,3 +67,29 @@ export function overlaps(basis: Basis, a: Float64Array, b: Float64Array): Float6
   for (let i = 0; i < parts.length; i++) result[2 * i] = parts[i];
   return result;
 }
+
+/** into += factor block coefficients, where the coefficients are complex numbers as `overlaps` gives them. */
+export function addCombination(
+  basis: Basis,
+  into: Float64Array,
+  factor: number,
+  block: Float64Array,
+  coefficients: Float64Array,
+): Float64Array {
+  const [size, inner, outer] = [basis.kinetic.length, columnCount(basis, block), columnCount(basis, into)];
+  if (basis.real) {
+    const parts = new Float64Array(inner * outer).map((_, i) => coefficients[2 * i]);
+    kernels().realProduct(0, 0, 2 * size, outer, inner, factor, block, parts, 1, into);
+  } else kernels().complexProduct(0, 0, size, outer, inner, factor, block, coefficients, 1, into);
+  return into;
+}
+
+/** i times a list of complex numbers. */
+export function timesI(values: Float64Array): Float64Array {
+  const result = new Float64Array(values.length);
+  for (let i = 0; i < values.length; i += 2) {
+    result[i] = -values[i + 1];
+    result[i + 1] = values[i];
+  }
+  return result;
+}

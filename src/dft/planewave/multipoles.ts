@@ -5,13 +5,13 @@ import { type Field, type Grid, harmonicsOf } from './grid.js';
 
 /** A table holds, for each shell of equal |G|, the form factor of each harmonic up to `degree`, over the volume. */
 export class Multipoles {
-  /** |G| of each shell. The first is 0. */
+  /** |G| of each shell. Of real fields the first is 0. */
   readonly shells: Float64Array;
-  readonly #grid: Grid;
+  readonly #grid: Pick<Grid, 'waves'>;
   readonly #shellOf: Int32Array;
   readonly #harmonics: Float64Array[] = [];
 
-  constructor(grid: Grid) {
+  constructor(grid: Pick<Grid, 'waves'>) {
     const { squares } = grid.waves;
     const [known, radii] = [new Map<number, number>(), [] as number[]];
     this.#grid = grid;

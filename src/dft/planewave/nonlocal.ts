@@ -1,12 +1,13 @@
 // The matrices between the projectors of each atom: D, q, and the augmentation charges Q_ij(r) behind them.
 // A list of blocks holds one square matrix for each atom, one after another.
 
-import { realProduct, realZeros } from '../../linalg/real.js';
+import { multiply, solve } from '../../linalg/dense.js';
+import { add, identity, type Matrix } from '../../linalg/matrix.js';
 import type { Vector3 } from '../../model/structure.js';
 import { addScaled, joinVectors } from '../../numerics/vectors.js';
 import type { Pseudopotential } from '../pseudopotential.js';
 import { formFactors, gauntCoefficients } from '../radial.js';
-import { type Basis, columnCount } from './basis.js';
+import { addCombination, type Basis, columnCount, overlaps } from './basis.js';
 import type { Field, Grid } from './grid.js';
 import type { Multipoles } from './multipoles.js';
 import type { PlaneWaveProblem } from './problem.js';
@@ -60,10 +61,14 @@ export class Nonlocal {
   readonly bare: Float64Array;
   /** q = ∫ Q. Empty where all norms are conserved. */
   readonly charges: Float64Array;
-  readonly #grid: Grid;
+  readonly #grid: Pick<Grid, 'length' | 'volume'>;
   readonly #multipoles: Multipoles;
 
-  constructor({ species, atoms, densityCutoff }: PlaneWaveProblem, grid: Grid, multipoles: Multipoles) {
+  constructor(
+    { species, atoms, densityCutoff }: PlaneWaveProblem,
+    grid: Pick<Grid, 'length' | 'volume'>,
+    multipoles: Multipoles,
+  ) {
     this.#grid = grid;
     this.#multipoles = multipoles;
     const kinds = species.map(({ pseudopotential }) =>
@@ -102,22 +107,46 @@ export class Nonlocal {
     return addScaled(this.integrals(potential), 1, this.bare);
   }
 
-  /** S times a block of real functions. */
+  /** into += blocks times the complex overlaps of projectors with bands, each band times its factor. */
+  addMixed(into: Float64Array, blocks: Float64Array, projections: Float64Array, factors?: Float64Array): Float64Array {
+    const total = this.blocks.reduce((sum, size) => sum + size, 0);
+    for (const { size, first, offset } of this.atoms) {
+      for (let n = 0; 2 * n * total < projections.length; n++) {
+        const at = 2 * (n * total + first);
+        for (let i = 0; i < size; i++) {
+          for (let j = 0; j < size; j++) {
+            const entry = blocks[offset + i * size + j] * (factors ? factors[n] : 1);
+            into[at + 2 * i] += entry * projections[at + 2 * j];
+            into[at + 2 * i + 1] += entry * projections[at + 2 * j + 1];
+          }
+        }
+      }
+    }
+    return into;
+  }
+
+  #charged(projections: Float64Array): Float64Array {
+    return this.addMixed(new Float64Array(projections.length), this.charges, projections);
+  }
+
+  /** S times a block. */
   overlapped(basis: Basis, block: Float64Array): Float64Array {
     if (!this.ultrasoft) return block.slice();
-    const [beta, result] = [basis.projectors, block.slice()].map((values) => ({
-      rows: 2 * basis.kinetic.length,
-      cols: columnCount(basis, values),
-      values,
-    }));
-    const projections = realProduct(beta, 'T', result, 'N').values;
-    const mixed = realZeros(beta.cols, result.cols);
-    for (const { size, first, offset } of this.atoms)
-      for (let at = first; at < projections.length; at += beta.cols)
-        for (let i = 0; i < size; i++)
-          for (let j = 0; j < size; j++)
-            mixed.values[at + i] += this.charges[offset + i * size + j] * projections[at + j];
-    return realProduct(beta, 'N', mixed, 'N', 1, result).values;
+    const { projectors } = basis;
+    return addCombination(basis, block.slice(), 1, projectors, this.#charged(overlaps(basis, projectors, block)));
+  }
+
+  /** Applies S⁻¹ = 1 - β (1 + q β† β)⁻¹ q β† to a block, in place. */
+  inverseOverlap(basis: Basis): (block: Float64Array) => Float64Array {
+    if (!this.ultrasoft) return (block) => block;
+    const { projectors } = basis;
+    const rows = columnCount(basis, projectors);
+    const matrix = (data: Float64Array): Matrix => ({ rows, cols: data.length / (2 * rows), data });
+    const unit = identity(rows);
+    const metric = add(unit, matrix(this.#charged(overlaps(basis, projectors, projectors))));
+    const middle = solve(metric, matrix(this.#charged(unit.data)));
+    return (block) =>
+      addCombination(basis, block, -1, projectors, multiply(middle, matrix(overlaps(basis, projectors, block))).data);
   }
 
   /** density += Σ blocks_ij Q_ij */

@@ -1,4 +1,7 @@
 import type { Entry } from '../spectrum-method.js';
 import type { DielectricRequest, Permittivity } from './method.js';
 
-export const METHODS: Entry<DielectricRequest, Permittivity>[] = [];
+export const METHODS: Entry<DielectricRequest, Permittivity>[] = [
+  ['liouville-lanczos', 'plane waves', () => import('./planewave-lanczos.js')],
+  ['sternheimer', 'plane waves', () => import('./planewave-sternheimer.js')],
+];

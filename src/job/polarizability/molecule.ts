@@ -1,10 +1,12 @@
 // What the plane-wave methods ask of a molecule.
 import { totalOf } from '../../dft/planewave/model.js';
 import { GreenwaveError } from '../../errors.js';
-import { AXES } from '../../model/structure.js';
+import { AXES, norm, type Vector3, vector } from '../../model/structure.js';
 import { cutsOf } from '../../realtime/kick.js';
 import { Planes } from '../../realtime/planes.js';
-import type { Solved } from '../planewave-system.js';
+import type { Kernel } from '../../response/planewave/perturbation.js';
+import { type ResponseJob, requireClosedShell, unsupported } from '../planewave-response.js';
+import type { PlaneWaveSystem, Solved } from '../planewave-system.js';
 import type { JobContext } from '../task.js';
 
 /** The density where the position jumps, over the mean density of the cell. */
@@ -22,4 +24,24 @@ export function requireMolecule({ model: { grid, problem }, state }: Solved, war
       });
     if (spill > SPILL.warn) warn(`${reason}, which spoils the dipole. Widen the cell`);
   }
+}
+
+/** The linear response to a field along each of the directions. */
+export function moleculeResponse(
+  system: PlaneWaveSystem,
+  { kernel = 'alda', tammDancoff = false }: { kernel?: Kernel; tammDancoff?: boolean },
+  directions: Vector3[],
+  { warn }: JobContext,
+): ResponseJob {
+  requireClosedShell(system.problem, 'Take the method real-time');
+  if (system.problem.kpoints.some(({ k }) => norm(k) > 0))
+    throw unsupported('a molecule has no k-points', 'Give K_POINTS gamma, or for a crystal take the task dielectric');
+  return {
+    system,
+    kernel,
+    tammDancoff,
+    drives: [{ directions: AXES.map((axis) => vector((n) => Number(n === axis))) }],
+    responses: directions.map((shares) => ({ perturbation: 0, shares })),
+    check: (solved) => requireMolecule(solved, warn),
+  };
 }

@@ -118,10 +118,11 @@ export const method = defineMethod(
         place: 'duration',
         remedy: `Give about ${inFs(USUAL_SPAN[shape] / eta)}, or raise broadening`,
       });
+    const settings = { window: shape, timeStep: timeStep * TIME_UNIT, duration: steps * timeStep * TIME_UNIT };
     return async function* (options) {
       const histories = await propagate(system, { kicks, timeStep, steps }, context, options);
       for (const frequency of frequencies)
-        yield { dipoles: histories.map((history) => response(history, timeStep, frequency, window)) };
+        yield { dipoles: histories.map((history) => response(history, timeStep, frequency, window)), settings };
     };
   },
 );
