@@ -1,6 +1,6 @@
 // Compiles src/ into dist/. Arguments go to tsc.
 import { spawnSync } from 'node:child_process';
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeKernelTypes } from './kernel-types.js';
 import { filesIn, isProgram, root } from './sources.js';
@@ -19,6 +19,8 @@ export async function compile(args = []) {
   }
   // Not a static import: setup.js loads this file before the dependencies are installed.
   await (await import('./bundle.js')).bundle();
+  const { jobSchema } = await import('../dist/job/json-schema.js');
+  writeFileSync(join(root, 'dist/job.schema.json'), JSON.stringify(await jobSchema()));
 }
 
 if (isProgram(import.meta.url)) await compile(process.argv.slice(2));

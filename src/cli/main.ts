@@ -1,5 +1,6 @@
 // The command line. Exit status: 0 done, 1 a fault of ours or of the machine, 2 bad input, 3 some points failed,
 // 130 and 143 interrupted.
+import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { asGreenwaveError, blamesInput } from '../errors.js';
@@ -11,6 +12,7 @@ import { info } from './info.js';
 import type { MergeFlags } from './merge.js';
 import { redacted, say } from './messages.js';
 import type { RunFlags } from './run.js';
+import { TASK_SUMMARIES } from './task-summaries.js';
 import type { WorkerFlags } from './worker.js';
 
 function wholeNumber(text: string): number {
@@ -41,12 +43,31 @@ function withOutputs(command: Command): Command {
     .option('--plot <file>', 'draw the results into an .svg file');
 }
 
+const GETTING_STARTED = `
+To begin:
+  greenwave init transmission
+  greenwave run transmission.yaml --plot transmission.svg
+
+Tasks:
+${Object.entries(TASK_SUMMARIES)
+  .map(([name, summary]) => `  ${name.padEnd(21)}${summary}`)
+  .join('\n')}
+
+The manual is in ${fileURLToPath(new URL('../../docs', import.meta.url))}`;
+
 function program(): Command {
   const command = new Command('greenwave')
-    .description('Quantum transport in small structures')
+    .description('Quantum transport, transients and spectra of small structures')
     .version(version)
     .configureOutput({ writeErr: (text) => process.stderr.write(redacted(text)) })
+    .addHelpText('after', GETTING_STARTED)
     .exitOverride();
+  command
+    .command('init')
+    .description('write a commented job that runs, with its input files, into this folder')
+    .argument('<task>', 'one of the tasks of "greenwave --help"')
+    .argument('[method]', 'where the task has several')
+    .action(async (task: string, method?: string) => (await import('./init.js')).init(task, method));
   withOutputs(command.command('run'))
     .description('run a job file')
     .argument('<job>', 'a JSON or YAML file; paths in it count from its folder')

@@ -9,7 +9,7 @@ import type { ScanOptions } from '../scan/scan.js';
 import { triple } from './kpoints.js';
 import { failureOf } from './planewave-system.js';
 import { type axis, parseWith } from './schema.js';
-import { defineTask, type JobContext, type Plan, type Row, type Task } from './task.js';
+import { defineTask, formOf, type JobContext, type Plan, type Row, type Task } from './task.js';
 
 /** One for each point, in order. Further fields of a value go into its result as they are. */
 export type Outcomes<Value> = AsyncIterable<Value | { error: ErrorRecord }>;
@@ -85,6 +85,12 @@ export function defineSpectrumTask<Shape extends z.ZodRawShape, Request, Value, 
   ) => Promise<Plan<R>>,
 ): Task {
   return {
+    forms: () =>
+      Promise.all(
+        registry.map(async ([name, , load]) =>
+          formOf({ method: z.literal(name), ...(await load()).method.shape, ...shape }),
+        ),
+      ),
     async plan(given, context) {
       const method = await chosenMethod(registry, given);
       return defineTask({ method: z.string(), ...method.shape, ...shape }, (job) =>

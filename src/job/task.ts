@@ -45,6 +45,8 @@ export interface Plan<R extends Row = Row> {
 }
 
 export interface Task {
+  /** The fields that a job may have. A task whose methods have their own has a form for each. */
+  forms(): Promise<z.ZodObject[]>;
   /** Throws on bad input, before any long work. The job's back end is in force until the first `await`. */
   plan(job: unknown, context: JobContext): Plan | Promise<Plan>;
 }
@@ -56,12 +58,17 @@ const COMMON = {
   $schema: z.string().optional(),
 };
 
+export function formOf(shape: z.ZodRawShape): z.ZodObject {
+  return fields({ ...COMMON, ...shape });
+}
+
 export function defineTask<Shape extends z.ZodRawShape, R extends Row>(
   shape: Shape,
   plan: (job: z.infer<z.ZodObject<Shape>>, context: JobContext) => Plan<R> | Promise<Plan<R>>,
 ): Task {
-  const schema = fields({ ...COMMON, ...shape }) as z.ZodType;
+  const schema = formOf(shape);
   return {
+    forms: async () => [schema],
     plan(job, context) {
       const parsed = parseWith(schema, job) as z.infer<z.ZodObject<Shape>>;
       const prepare = (parsed as { system?: Pick<SystemLoader, 'prepare'> }).system?.prepare;
