@@ -10,6 +10,7 @@ export const TASK_SUMMARIES: Record<string, string> = {
   bands: 'bands from the files of Wannier90 or SIESTA',
   dos: 'their density of states',
   'ground-state': 'DFT in plane waves or local orbitals',
+  atom: 'a spherical atom, and its pseudopotential',
   polarizability: 'the absorption of a molecule',
   dielectric: 'the dielectric and loss functions of a crystal',
   'spin-susceptibility': 'magnons',

@@ -6,13 +6,13 @@ import { Dispatcher, type Slice } from './dispatcher.js';
 import type { AnyEvaluator } from './evaluator.js';
 import { aborted } from './executor.js';
 import { InlineExecutor } from './inline-executor.js';
+import { loadPiscina } from './piscina.js';
 import type { Points } from './points.js';
 import { requirePool } from './pool.js';
 import { PoolExecutor } from './pool-executor.js';
 import { workersThatFit } from './resources.js';
 import { type Scanned, type ScanOptions, SESSION } from './scan.js';
 import { Session } from './session.js';
-import { loadPiscina } from './thread.js';
 import { ownTurn, turnIsSpent } from './turns.js';
 
 /** A dearer point would stall the caller's event loop. */

@@ -3,8 +3,9 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { GreenwaveError } from '../errors.js';
 import { requireFields, requireInteger, requireNumber } from '../options.js';
 import { aborted } from './executor.js';
+import { loadPiscina } from './piscina.js';
 import { resources, workersThatFit } from './resources.js';
-import { loadPiscina, Thread } from './thread.js';
+import { Thread } from './thread.js';
 
 export interface PoolOptions {
   /** The most threads. Default: one for each core, within the limits of the container and of `memory`. */

@@ -1,14 +1,9 @@
 // One worker thread. Each is a piscina of its own, because a problem is prepared and freed on a particular thread.
-import { createRequire } from 'node:module';
 import type { Piscina } from 'piscina';
 import { type ErrorRecord, errorRecord, GreenwaveError, messageOf } from '../errors.js';
 import { lostWorker } from './executor.js';
+import { loadPiscina } from './piscina.js';
 import type { Reply, Request } from './worker.js';
-
-/** Not at import, which it would slow down for programs that never start a thread. */
-export function loadPiscina(): typeof Piscina {
-  return createRequire(import.meta.url)('piscina');
-}
 
 let givesWay = true;
 

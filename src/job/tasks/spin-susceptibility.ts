@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import { z } from 'zod';
 import { isSemilocal } from '../../dft/functional.js';
 import { reciprocalOf } from '../../dft/lattice-points.js';
@@ -8,12 +7,12 @@ import type { PlotDescription } from '../../io/plot/description.js';
 import { type Complex, stretch } from '../../linalg/complex.js';
 import { AXES, latticeOf, norm, scaled, toCartesian, type Vector3, vectorAt } from '../../model/structure.js';
 import { BOHR, HARTREE } from '../../model/units.js';
-import { RECURSIONS } from '../../numerics/chain.js';
-import { TAILS } from '../../numerics/chain-spectrum.js';
 import { sumOf } from '../../numerics/vectors.js';
 import { folded } from '../../response/magnons/liouvillian.js';
 import { type BandPoint, pathField, pointsOnPath } from '../band-points.js';
 import { triple } from '../kpoints.js';
+import { withOutputPaths } from '../output-paths.js';
+import { chainFields } from '../planewave-chains.js';
 import { loadPlaneWaves, planeWaveSystem } from '../planewave-system.js';
 import { axis } from '../schema.js';
 import { AXIS_NAMES, completed, frequenciesOf } from '../spectrum-method.js';
@@ -30,6 +29,7 @@ interface SpinResult extends Omit<BandPoint, 'k'>, Partial<Omit<SpinSpectrum, 'c
   chi?: Tensor;
   /** S(q, ω) */
   scattering?: number;
+  settings?: Pick<SpinRequest, 'recursion' | 'tail' | 'tolerance'>;
   error?: ErrorRecord;
 }
 
@@ -43,12 +43,7 @@ const shape = {
   directions: z.array(z.enum(AXIS_NAMES)).min(1).optional(),
   kernel: z.enum(['none', 'alda']).optional(),
   spinOrbitScale: z.number().optional(),
-  recursion: z.enum(RECURSIONS).optional(),
-  tail: z.enum(TAILS).optional(),
-  steps: z.int().min(1).optional(),
-  maxSteps: z.int().min(1).optional(),
-  tolerance: z.number().positive().optional(),
-  chain: z.string().optional(),
+  ...chainFields,
 };
 type Job = z.infer<z.ZodObject<typeof shape>>;
 
@@ -127,7 +122,8 @@ function plotOf(rows: SpinResult[], frequencies: number[], whole: boolean): Plot
   };
 }
 
-export const task = defineTask(shape, async (job, context): Promise<Plan<SpinResult>> => {
+export const task = defineTask(shape, async (job, outer): Promise<Plan<SpinResult>> => {
+  const context = withOutputPaths(outer);
   const system = await loadPlaneWaves(job.system, context, { spinors: true });
   const { problem } = system;
   requireWithinReach(problem);
@@ -172,9 +168,7 @@ export const task = defineTask(shape, async (job, context): Promise<Plan<SpinRes
     maxSteps: job.maxSteps ?? USUAL.maxSteps,
     tolerance: job.tolerance ?? USUAL.tolerance,
     file:
-      job.chain === undefined
-        ? undefined
-        : new ChainFile<StoredMagnet>(resolve(context.resolve('.'), job.chain), identity),
+      job.chain === undefined ? undefined : new ChainFile<StoredMagnet>(context.claim(job.chain, 'chain'), identity),
     warn: context.warn,
   };
   function tensorOf({ columns }: SpinSpectrum, frequency: number): Tensor {
@@ -217,6 +211,7 @@ export const task = defineTask(shape, async (job, context): Promise<Plan<SpinRes
           );
         const quality = {
           ...(peak !== undefined && { peak: HARTREE * peak }),
+          settings: { recursion: request.recursion, tail: request.tail, tolerance: request.tolerance },
           steps,
           change,
           ...(goldstone !== undefined && { goldstone }),
