@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
 import { GreenwaveError } from '../errors.js';
 import { readDocument } from '../io/document.js';
-import { OutputFile } from '../io/output-file.js';
+import { writeWhole } from '../io/output-file.js';
 import { openJob } from '../job/open.js';
 import { parseWith } from '../job/schema.js';
 import { taskNames } from '../job/task.js';
@@ -46,15 +46,7 @@ export async function init(task: string, variant: string | undefined): Promise<v
       place: taken.name,
       remedy: 'Move it away, or go to another folder',
     });
-  for (const { name, text } of copies) {
-    const file = new OutputFile(name);
-    try {
-      file.write(text);
-      file.commit();
-    } finally {
-      file.discard();
-    }
-  }
+  for (const { name, text } of copies) writeWhole(name, (file) => file.write(text));
   console.log(
     `Wrote ${copies.map(({ name }) => name).join(', ')}. Run it with:\n\n    greenwave run ${copies[0].name}\n`,
   );

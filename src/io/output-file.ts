@@ -113,3 +113,14 @@ export class OutputFile {
     }
   }
 }
+
+/** Replaces the file in one step, or leaves it as it was if `write` throws. */
+export function writeWhole(path: string, write: (file: OutputFile) => void): void {
+  const file = new OutputFile(path);
+  try {
+    write(file);
+    file.commit();
+  } finally {
+    file.discard();
+  }
+}

@@ -44,10 +44,10 @@ function segmentsOf(corners: z.infer<typeof pathField>['path'], place: string): 
   });
 }
 
-/** `cell` is in Å. */
+/** `cell` is in Å. Without it, distances are those between the fractions. */
 export function pointsOnPath(
   { path, count = USUAL_COUNT }: z.infer<typeof pathField>,
-  cell: LatticeVectors,
+  cell: LatticeVectors | undefined,
   place: string,
 ): BandPoint[] {
   const segments = segmentsOf(path, place);

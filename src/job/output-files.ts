@@ -1,10 +1,10 @@
 // The files that a job writes beside its results. None may replace an input, or another of them.
 import { resolve } from 'node:path';
 import { GreenwaveError } from '../errors.js';
-import { OutputFile } from '../io/output-file.js';
+import { OutputFile, writeWhole } from '../io/output-file.js';
 import type { JobContext } from './task.js';
 
-export class OutputFiles<Source> {
+export class OutputFiles<Source = never> {
   /** Notes each input that goes through it. */
   readonly context: JobContext;
   readonly #outer: JobContext;
@@ -22,14 +22,11 @@ export class OutputFiles<Source> {
     };
   }
 
-  /** Checks now that the file can be written. It may be the input `renewed`, which it then brings up to date. */
-  add(
-    place: string,
-    name: string | undefined,
-    write: (source: Source, file: OutputFile) => void,
-    renewed?: string,
-  ): void {
-    if (name === undefined) return;
+  /**
+   * The path of an output, once all inputs have been resolved. Checks now that it can be written.
+   * It may be the input `renewed`, which it then brings up to date.
+   */
+  claim(place: string, name: string, renewed?: string): string {
     const pathOf = (path: string): string => resolve(this.#outer.resolve('.'), path);
     const target = pathOf(name);
     if (this.#taken.has(target) && (renewed === undefined || pathOf(renewed) !== target))
@@ -39,18 +36,20 @@ export class OutputFiles<Source> {
       });
     this.#taken.add(target);
     new OutputFile(target).discard();
-    this.#wanted.push({ target, write });
+    return target;
+  }
+
+  /** Claims a file that `write` of this class will fill. */
+  add(
+    place: string,
+    name: string | undefined,
+    write: (source: Source, file: OutputFile) => void,
+    renewed?: string,
+  ): void {
+    if (name !== undefined) this.#wanted.push({ target: this.claim(place, name, renewed), write });
   }
 
   write(source: Source): void {
-    for (const { target, write } of this.#wanted) {
-      const file = new OutputFile(target);
-      try {
-        write(source, file);
-        file.commit();
-      } finally {
-        file.discard();
-      }
-    }
+    for (const { target, write } of this.#wanted) writeWhole(target, (file) => write(source, file));
   }
 }

@@ -1,27 +1,18 @@
 // Grows the Lanczos chains of a response in plane waves, and keeps them in the job's file.
-import { z } from 'zod';
+import type { z } from 'zod';
 import { GreenwaveError } from '../errors.js';
 import type { Complex } from '../linalg/complex.js';
-import { type Chain, RECURSIONS, type Recursion } from '../numerics/chain.js';
-import { chainChange, TAILS, type Tail } from '../numerics/chain-spectrum.js';
+import type { Chain, Recursion } from '../numerics/chain.js';
+import { chainChange, type Tail } from '../numerics/chain-spectrum.js';
 import { type Grown, growChains } from '../response/growth.js';
 import { type ChainProblem, chainResponse, responseChains } from '../response/planewave/lanczos.js';
 import type { ScanOptions } from '../scan/scan.js';
-import type { OutputPaths } from './output-paths.js';
+import type { chainFields } from './chain-fields.js';
+import type { OutputFiles } from './output-files.js';
 import { type Perturbed, perturbed, type ResponseJob } from './planewave-response.js';
 import { ChainFile, identityOf } from './stored-chain.js';
 
-const MOST_STEPS = 1_000_000;
 const USUAL = { tolerance: 3e-3, maxSteps: 20_000 };
-
-export const chainFields = {
-  steps: z.int().min(2).max(MOST_STEPS).optional(),
-  tolerance: z.number().positive().max(0.1).optional(),
-  maxSteps: z.int().min(2).max(MOST_STEPS).optional(),
-  recursion: z.enum(RECURSIONS).optional(),
-  tail: z.enum(TAILS).optional(),
-  chain: z.string().optional(),
-};
 
 export interface Watched {
   frequencies: number[];
@@ -48,7 +39,7 @@ export function planChains(
   fields: z.infer<z.ZodObject<typeof chainFields>>,
   job: ResponseJob,
   watched: Watched,
-  context: OutputPaths,
+  files: OutputFiles,
 ): Chains {
   const { steps, tolerance = USUAL.tolerance, maxSteps = USUAL.maxSteps } = fields;
   const { recursion = 'pseudo-hermitian', tail = 'alternating' } = fields;
@@ -72,7 +63,7 @@ export function planChains(
     recursion,
   };
   const file =
-    fields.chain === undefined ? undefined : new ChainFile<Perturbed>(context.claim(fields.chain, 'chain'), identity);
+    fields.chain === undefined ? undefined : new ChainFile<Perturbed>(files.claim('chain', fields.chain), identity);
   const keys = responses.map(({ perturbation, shares }) => JSON.stringify([drives[perturbation], shares]));
   let known = file?.stored;
   let posed: ChainProblem | undefined;
@@ -117,7 +108,7 @@ export function planChains(
       const grown = await growChains(responseChains, () => pose(options), given, growth, options);
       const most = Math.max(...grown.map((outcome) => (outcome.error ? 0 : outcome.change)));
       if (most > tolerance)
-        context.warn(
+        files.context.warn(
           `after ${steps} steps the spectrum still changes by ${most.toPrecision(2)}, and its peaks may be misplaced. Leave "steps" out`,
         );
       return grown;

@@ -13,11 +13,23 @@ import { readGroundState, restoredDensities, type StoredDensity } from '../io/gr
 import { resolveBackend, withBackend } from '../linalg/backend.js';
 import { type ScanOptions, SESSION } from '../scan/scan.js';
 import { Session } from '../scan/session.js';
+import { atomsFields } from './atoms-fields.js';
 import { scfLog } from './scf-log.js';
 import { fields } from './schema.js';
 import type { JobContext } from './task.js';
 
-export const planeWaveSystem = fields({ file: z.string(), restart: z.string().optional() });
+const restart = z.string().optional();
+const energy = z.number().positive();
+/** A union, because its error can say more than the type. */
+const cutoff = z.union([energy, z.never()], {
+  error: 'the cutoff of the plane waves in eV, or else a "basis" such as dzp for local orbitals',
+});
+const atomsForm = fields({ ...atomsFields, cutoff, densityCutoff: energy.optional(), restart });
+export type PlaneWaveAtoms = z.infer<typeof atomsForm>;
+
+/** To spread into a union with other forms. */
+export const planeWaveForms = [fields({ file: z.string(), restart }), atomsForm] as const;
+export const planeWaveSystem = z.union(planeWaveForms, { error: '{ file }, or { atoms, cutoff }' });
 
 export interface PlaneWaveSystem {
   problem: PlaneWaveProblem;
@@ -25,12 +37,18 @@ export interface PlaneWaveSystem {
 }
 
 export async function loadPlaneWaves(
-  { file, restart }: z.infer<typeof planeWaveSystem>,
+  system: z.infer<typeof planeWaveSystem>,
   context: JobContext,
   accepted: { spinors?: boolean } = {},
 ): Promise<PlaneWaveSystem> {
-  const problem = await readPwInput(file, context, accepted);
-  return { problem, stored: restart === undefined ? undefined : readGroundState(context.resolve(restart)) };
+  const problem =
+    'file' in system
+      ? await readPwInput(system.file, context, accepted)
+      : (await import('./planewave-atoms.js')).planeWaveAtoms(system, context);
+  return {
+    problem,
+    stored: system.restart === undefined ? undefined : readGroundState(context.resolve(system.restart)),
+  };
 }
 
 export interface Solved<State = GroundState> {

@@ -43,7 +43,9 @@ function distanceOf(issues: Issue[]): number {
     (sum, issue) => sum + (issue.code === 'unrecognized_keys' && issue.path.length === 0 ? issue.keys.length : 0),
     0,
   );
-  return wrongKind ? Number.POSITIVE_INFINITY : foreign + Math.min(issues.length, 9) / 10;
+  // A form that knows a field like the misspelt one is nearer than one that does not.
+  const hint = issues.some(({ path, message }) => path.length === 0 && message.startsWith('Did you mean')) ? 0.5 : 0;
+  return wrongKind ? Number.POSITIVE_INFINITY : foreign - hint + Math.min(issues.length, 9) / 10;
 }
 
 /** A misspelt field also causes a missing one, so it goes first. Of a union, the nearest form speaks. */

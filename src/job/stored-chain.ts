@@ -5,7 +5,7 @@ import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import type { PlaneWaveProblem } from '../dft/planewave/problem.js';
 import { GreenwaveError } from '../errors.js';
-import { OutputFile } from '../io/output-file.js';
+import { writeWhole } from '../io/output-file.js';
 import { badFile, readBytes } from '../io/text.js';
 import type { Chain } from '../numerics/chain.js';
 import { sumOf } from '../numerics/vectors.js';
@@ -62,12 +62,11 @@ export class ChainFile<Ground> {
   readonly #path: string;
   readonly #identity: Identity;
 
-  /** Refuses a file that belongs to another problem. `path` need not exist, and must not be an input of the job. */
+  /** Refuses a file that belongs to another problem. `path` comes from `OutputFiles.claim`, and need not exist. */
   constructor(path: string, identity: Identity) {
     this.#path = path;
     this.#identity = identity;
     if (existsSync(path)) this.stored = this.#read();
-    else new OutputFile(path).discard();
   }
 
   #read(): StoredChains<Ground> {
@@ -97,12 +96,12 @@ export class ChainFile<Ground> {
 
   /** Replaces the file in one step. */
   write(content: StoredChains<Ground>): void {
-    const [file, hash] = [new OutputFile(this.#path), createHash('sha256')];
-    const line = (text: string): void => {
-      hash.update(`${text}\n`);
-      file.write(`${text}\n`);
-    };
-    try {
+    writeWhole(this.#path, (file) => {
+      const hash = createHash('sha256');
+      const line = (text: string): void => {
+        hash.update(`${text}\n`);
+        file.write(`${text}\n`);
+      };
       line(JSON.stringify({ kind: KIND, format: FORMAT, version, identity: this.#identity }));
       let arrays = 0;
       const bytes = ({ buffer, byteOffset, length }: Uint8Array): number => {
@@ -111,9 +110,6 @@ export class ChainFile<Ground> {
       };
       line(JSON.stringify(encode(content, { bytes })));
       file.write(`${hash.digest('hex')}\n`);
-      file.commit();
-    } finally {
-      file.discard();
-    }
+    });
   }
 }

@@ -1,5 +1,5 @@
 // All that defines a plane-wave calculation, as plain data in atomic units.
-import { type Vector3, volumeOf } from '../../model/structure.js';
+import { type LatticeVectors, norm, type Vector3, volumeOf } from '../../model/structure.js';
 import type { Functional } from '../functional.js';
 import type { Filling } from '../occupations.js';
 import type { Crystal, Pseudopotential } from '../pseudopotential.js';
@@ -34,6 +34,18 @@ export interface PlaneWaveProblem extends Crystal, Filling {
   /** Empty bands converge as far as full ones. */
   exactEmptyBands: boolean;
   scf: { threshold: number; maxIterations: number; mixing: number; history: number };
+}
+
+export const MAX_GRID_POINTS = 100_000_000;
+
+/** About those of the density. */
+export function gridPointsOf(cell: LatticeVectors, densityCutoff: number): number {
+  return cell.reduce((total, row) => total * (1 + (Math.sqrt(2 * densityCutoff) * norm(row)) / Math.PI), 1);
+}
+
+/** As in pw.x, for electrons that would fill so many bands. */
+export function usualBands(filled: number, smeared: boolean): number {
+  return smeared ? Math.max(Math.round(1.2 * filled), Math.round(filled) + 4) : Math.round(filled);
 }
 
 /** Rough bytes of the fields, projectors and orbitals of one k-point. */

@@ -1,7 +1,13 @@
 // An input of Quantum ESPRESSO's pw.x as a plane-wave problem, with the defaults of pw.x.
 import { type Functional, isSemilocal } from '../../dft/functional.js';
 import { electronsOf, type Filling, type Smearing } from '../../dft/occupations.js';
-import type { PlaneWaveProblem, Species } from '../../dft/planewave/problem.js';
+import {
+  gridPointsOf,
+  MAX_GRID_POINTS,
+  type PlaneWaveProblem,
+  type Species,
+  usualBands,
+} from '../../dft/planewave/problem.js';
 import { range } from '../../linalg/matrix.js';
 import { AXES, type LatticeVectors, moved, norm, type Vector3, vectorAt } from '../../model/structure.js';
 import type { Files } from '../files.js';
@@ -13,7 +19,6 @@ import { readSpecies } from './species.js';
 
 /** In Hartree. */
 const RY = 0.5;
-const MAX_GRID_POINTS = 100_000_000;
 
 const SMEARINGS: Record<string, Smearing['kind']> = Object.fromEntries(
   (
@@ -72,7 +77,7 @@ function readFilling(input: PwInput, valence: number, species: Species[]): Filli
   const most = Math.max(...counts);
   const least = smearing ? Math.floor(most) + 1 : Math.round(most);
   const pair = spinors ? 2 : 1;
-  const usual = smearing ? pair * Math.max(Math.round((1.2 * most) / pair), Math.round(most / pair) + 4) : least;
+  const usual = smearing ? pair * usualBands(most / pair, true) : least;
   return {
     ...filling,
     bands: input.number('nbnd', (n) => Number.isInteger(n) && n >= least, `a whole number, at least ${least}`) ?? usual,
@@ -130,8 +135,7 @@ export async function readPwInput(name: string, files: Files, { spinors = false 
   const cutoff = input.need('ecutwfc', input.positive('ecutwfc'));
   const densityCutoff =
     input.number('ecutrho', (e) => e === 0 || e >= 4 * cutoff, `at least 4 ecutwfc, ${4 * cutoff}`) || 4 * cutoff;
-  const points = lattice.cell.reduce((total, row) => total * (1 + (Math.sqrt(densityCutoff) * norm(row)) / Math.PI), 1);
-  if (points > MAX_GRID_POINTS)
+  if (gridPointsOf(lattice.cell, RY * densityCutoff) > MAX_GRID_POINTS)
     throw input.refuse(
       'ecutwfc',
       `the grid would exceed the limit of ${MAX_GRID_POINTS} points`,

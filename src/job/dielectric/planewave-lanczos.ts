@@ -1,8 +1,9 @@
 // The dielectric function and the energy loss from one Lanczos chain for each q, in plane waves.
 import { type Complex, ONE, over } from '../../linalg/complex.js';
 import { chainResponse, strengthSum } from '../../response/planewave/lanczos.js';
-import { withOutputPaths } from '../output-paths.js';
-import { chainFields, planChains } from '../planewave-chains.js';
+import { chainFields } from '../chain-fields.js';
+import { OutputFiles } from '../output-files.js';
+import { planChains } from '../planewave-chains.js';
 import { loadPlaneWaves, planeWaveSystem } from '../planewave-system.js';
 import { defineMethod } from '../spectrum-method.js';
 import { crystalResponse, permittivityOf } from './crystal.js';
@@ -10,12 +11,12 @@ import type { DielectricCalculation, DielectricRequest } from './method.js';
 
 export const method = defineMethod(
   { system: planeWaveSystem, ...chainFields },
-  async (job, request: DielectricRequest, outer): Promise<DielectricCalculation> => {
-    const [context, { frequencies, broadening }] = [withOutputPaths(outer), request];
-    const system = await loadPlaneWaves(job.system, context);
+  async (job, request: DielectricRequest, context): Promise<DielectricCalculation> => {
+    const [files, { frequencies, broadening }] = [new OutputFiles(context), request];
+    const system = await loadPlaneWaves(job.system, files.context);
     const epsilonOf = ([alpha]: Complex[]): Complex => permittivityOf(system.problem, alpha);
     const views = [(alpha: Complex[]) => [epsilonOf(alpha)], (alpha: Complex[]) => [over(ONE, epsilonOf(alpha))]];
-    const plan = planChains(job, crystalResponse(system, request), { frequencies, broadening, views }, context);
+    const plan = planChains(job, crystalResponse(system, request), { frequencies, broadening, views }, files);
     return async function* (options) {
       for (const grown of await plan.grow(options)) {
         if (grown.error) {

@@ -4,7 +4,7 @@ import { errorOf } from '../../dft/outcome.js';
 import type { PlaneWaveProblem } from '../../dft/planewave/problem.js';
 import { GreenwaveError } from '../../errors.js';
 import { cubeSpecies, writeCube } from '../../io/cube.js';
-import { OutputFile } from '../../io/output-file.js';
+import { writeWhole } from '../../io/output-file.js';
 import type { Complex } from '../../linalg/complex.js';
 import { moved, norm, type Vector3 } from '../../model/structure.js';
 import { HARTREE } from '../../model/units.js';
@@ -12,8 +12,9 @@ import type { Chain } from '../../numerics/chain.js';
 import { shortened } from '../../numerics/chain-spectrum.js';
 import { chainResponse, inducedDensities, strengthSum } from '../../response/planewave/lanczos.js';
 import { type ScanOptions, scan } from '../../scan/scan.js';
-import { type OutputPaths, withOutputPaths } from '../output-paths.js';
-import { type Chains, chainFields, planChains } from '../planewave-chains.js';
+import { chainFields } from '../chain-fields.js';
+import { OutputFiles } from '../output-files.js';
+import { type Chains, planChains } from '../planewave-chains.js';
 import { moleculeFields } from '../planewave-response.js';
 import { loadPlaneWaves, planeWaveSystem } from '../planewave-system.js';
 import { fields } from '../schema.js';
@@ -39,7 +40,7 @@ interface WantedCube {
 function planCubes(
   given: z.infer<typeof cube>[],
   { directions, broadening }: PolarizabilityRequest,
-  context: OutputPaths,
+  files: OutputFiles,
 ): WantedCube[] {
   return given.map((entry, n) => {
     const place = `cubes[${n}]`;
@@ -53,9 +54,8 @@ function planCubes(
     if (PARTS.every((part) => entry[part] === undefined))
       throw new GreenwaveError('BAD_JOB', 'no file is named', { place, remedy: 'Give "real" or "imaginary"' });
     const paths = PARTS.map((part) =>
-      entry[part] === undefined ? undefined : context.claim(entry[part], `${place}.${part}`),
+      entry[part] === undefined ? undefined : files.claim(`${place}.${part}`, entry[part]),
     );
-    for (const path of paths) if (path) new OutputFile(path).discard();
     return { index, z: [entry.frequency / HARTREE, broadening], paths };
   });
 }
@@ -83,19 +83,8 @@ async function writeCubes(
       for (const [part, path] of paths.entries()) {
         if (!path) continue;
         const title = `Induced density at ${Number((z[0] * HARTREE).toPrecision(6))} eV, ${PARTS[part]} part, electrons/bohr^3 for a unit field`;
-        const file = new OutputFile(path);
-        try {
-          writeCube(file, {
-            ...problem,
-            title,
-            species: cubeSpecies(problem.species),
-            shape: value.shape,
-            values: value.parts[n][part],
-          });
-          file.commit();
-        } finally {
-          file.discard();
-        }
+        const [species, values] = [cubeSpecies(problem.species), value.parts[n][part]];
+        writeWhole(path, (file) => writeCube(file, { ...problem, title, species, shape: value.shape, values }));
       }
     }
   }
@@ -103,16 +92,16 @@ async function writeCubes(
 
 export const method = defineMethod(
   { system: planeWaveSystem, ...moleculeFields, ...chainFields, cubes: z.array(cube).optional() },
-  async (job, request: PolarizabilityRequest, outer): Promise<PolarizabilityCalculation> => {
-    const [context, { frequencies, broadening, directions }] = [withOutputPaths(outer), request];
-    const system = await loadPlaneWaves(job.system, context);
-    const cubes = planCubes(job.cubes ?? [], request, context);
+  async (job, request: PolarizabilityRequest, context): Promise<PolarizabilityCalculation> => {
+    const [files, { frequencies, broadening, directions }] = [new OutputFiles(context), request];
+    const system = await loadPlaneWaves(job.system, files.context);
+    const cubes = planCubes(job.cubes ?? [], request, files);
     const watched = {
       frequencies: [...frequencies, ...cubes.map(({ z }) => z[0])],
       broadening,
       views: [(alpha: Complex[]) => alpha],
     };
-    const plan = planChains(job, moleculeResponse(system, job, directions, context), watched, context);
+    const plan = planChains(job, moleculeResponse(system, job, directions, context), watched, files);
     return async function* (options) {
       const grown = (await plan.grow(options)).map((outcome) => {
         if (outcome.error) throw errorOf(outcome.error);

@@ -3,6 +3,7 @@ import { type ErrorRecord, GreenwaveError } from '../../errors.js';
 import type { Complex } from '../../linalg/complex.js';
 import { norm, type Vector3, vectorAt } from '../../model/structure.js';
 import { HARTREE } from '../../model/units.js';
+import { pathField, pointsOnPath } from '../band-points.js';
 import { KERNELS, type Transfer } from '../dielectric/method.js';
 import { METHODS } from '../dielectric/methods.js';
 import { triple } from '../kpoints.js';
@@ -24,14 +25,33 @@ const shape = {
   kernel: z.enum(KERNELS).optional(),
   frequencies: axis,
   broadening: z.number().min(0).optional(),
-  q: z.union([triple, z.array(triple).min(1)], { error: 'three fractions, or a list of such' }).optional(),
+  q: z
+    .union([triple, z.array(triple).min(1), pathField], {
+      error: 'three fractions, a list of such, or { path, count }',
+    })
+    .optional(),
   directions: z.array(direction).min(1).optional(),
   plot: z.enum(['epsilon', 'loss']).optional(),
 };
 
+const PATH_POINTS = 8;
+
+/** A path leaves out the reciprocal lattice vectors, where ε depends on the direction of approach. */
+function listOf(q: NonNullable<z.infer<typeof shape.q>>): Vector3[] {
+  if (Array.isArray(q))
+    return (typeof q[0] === 'number' ? [q as number[]] : (q as number[][])).map((given) => vectorAt(given));
+  const points = pointsOnPath({ count: PATH_POINTS, ...q }, undefined, 'q').map(({ k }) => k);
+  const list = points.filter((k) => k.some((x) => Math.abs(x - Math.round(x)) > 1e-9));
+  if (list.length > 0) return list;
+  throw new GreenwaveError('BAD_JOB', 'the path holds only reciprocal lattice vectors', {
+    place: 'q',
+    remedy: 'Raise count',
+  });
+}
+
 /** A q of zero stands for the optical limit, in each of the directions. */
 function transfersOf({ q = [0, 0, 0], directions }: z.infer<z.ZodObject<typeof shape>>): Transfer[] {
-  const list = (typeof q[0] === 'number' ? [q as number[]] : (q as number[][])).map((given) => vectorAt(given));
+  const list = listOf(q);
   if (directions && list.every((given) => norm(given) > 0))
     throw new GreenwaveError('BAD_JOB', 'directions belong to the optical limit, and q is finite', {
       place: 'directions',

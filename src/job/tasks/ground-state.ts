@@ -1,11 +1,9 @@
 import { z } from 'zod';
 import { type ErrorRecord, GreenwaveError } from '../../errors.js';
-import { CUBE_TITLES, writeCube } from '../../io/cube.js';
+import { CUBE_TITLES, cubeSpecies, writeCube } from '../../io/cube.js';
 import { groundStateText } from '../../io/ground-state-file.js';
 import type { OutputFile } from '../../io/output-file.js';
 import { resolveBackend, withBackend } from '../../linalg/backend.js';
-import { range } from '../../linalg/matrix.js';
-import { elementOf, speciesOf } from '../../model/elements.js';
 import { addScaled } from '../../numerics/vectors.js';
 import {
   type GroundStateJob,
@@ -23,7 +21,14 @@ import {
 import { type BandRow, type DosRow, planBands, planDos } from '../ground-state-spectra.js';
 import { orbitalForms } from '../orbital-fields.js';
 import { OutputFiles } from '../output-files.js';
-import { type AnySolved, failureOf, loadPlaneWaves, planeWaveSystem, withAnyGroundState } from '../planewave-system.js';
+import {
+  type AnySolved,
+  failureOf,
+  loadPlaneWaves,
+  planeWaveForms,
+  type planeWaveSystem,
+  withAnyGroundState,
+} from '../planewave-system.js';
 import { defineTask, type JobContext, type Plan } from '../task.js';
 
 type GroundStateResult = Partial<GroundStateSummary> & { bands?: BandRow[]; dos?: DosRow[]; error?: ErrorRecord };
@@ -39,12 +44,7 @@ function cubeOf(quantity: 'density' | 'magnetization' | 'potential', solved: Any
     potential: () =>
       [CUBE_TITLES.potential, onGrid(addScaled(model.local.slice(), 1, state.interaction.hartree))] as const,
   }[quantity]();
-  const symbols = range(119).map(elementOf);
-  const species = problem.species.map(({ pseudopotential: { element, valence } }) => ({
-    atomicNumber: Math.max(0, symbols.indexOf(speciesOf(element))),
-    charge: valence,
-  }));
-  writeCube(file, { ...problem, title, species, shape: grid.shape, values });
+  writeCube(file, { ...problem, title, species: cubeSpecies(problem.species), shape: grid.shape, values });
 }
 
 async function planPlaneWaves(
@@ -98,7 +98,7 @@ async function planPlaneWaves(
 
 export const task = defineTask(
   {
-    system: z.union([planeWaveSystem, ...orbitalForms], { error: '{ file }, or { atoms, basis }' }),
+    system: z.union([...planeWaveForms, ...orbitalForms], { error: '{ file }, { atoms, basis } or { atoms, cutoff }' }),
     ...groundStateFields,
   },
   async ({ system, ...job }, context): Promise<Plan> => {

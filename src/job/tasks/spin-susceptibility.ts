@@ -10,9 +10,9 @@ import { BOHR, HARTREE } from '../../model/units.js';
 import { sumOf } from '../../numerics/vectors.js';
 import { folded } from '../../response/magnons/liouvillian.js';
 import { type BandPoint, pathField, pointsOnPath } from '../band-points.js';
+import { chainFields } from '../chain-fields.js';
 import { triple } from '../kpoints.js';
-import { withOutputPaths } from '../output-paths.js';
-import { chainFields } from '../planewave-chains.js';
+import { OutputFiles } from '../output-files.js';
 import { loadPlaneWaves, planeWaveSystem } from '../planewave-system.js';
 import { axis } from '../schema.js';
 import { AXIS_NAMES, completed, frequenciesOf } from '../spectrum-method.js';
@@ -123,7 +123,8 @@ function plotOf(rows: SpinResult[], frequencies: number[], whole: boolean): Plot
 }
 
 export const task = defineTask(shape, async (job, outer): Promise<Plan<SpinResult>> => {
-  const context = withOutputPaths(outer);
+  const files = new OutputFiles(outer);
+  const { context } = files;
   const system = await loadPlaneWaves(job.system, context, { spinors: true });
   const { problem } = system;
   requireWithinReach(problem);
@@ -167,8 +168,7 @@ export const task = defineTask(shape, async (job, outer): Promise<Plan<SpinResul
     steps: job.steps,
     maxSteps: job.maxSteps ?? USUAL.maxSteps,
     tolerance: job.tolerance ?? USUAL.tolerance,
-    file:
-      job.chain === undefined ? undefined : new ChainFile<StoredMagnet>(context.claim(job.chain, 'chain'), identity),
+    file: job.chain === undefined ? undefined : new ChainFile<StoredMagnet>(files.claim('chain', job.chain), identity),
     warn: context.warn,
   };
   function tensorOf({ columns }: SpinSpectrum, frequency: number): Tensor {

@@ -35,6 +35,7 @@ interface PacketResult {
   positions?: number[];
   /** Times in fs, the charge beyond the detector, and the density at `positions` in 1/Å. */
   history?: { time: number; transmitted: number; density: number[] }[];
+  settings?: { timeStep: number };
   error?: ErrorRecord;
 }
 
@@ -90,13 +91,23 @@ export const task = defineTask(
     system: planeWaveSystem,
     lead: planeWaveSystem.optional(),
     axis: z.int().min(0).max(2),
-    centre: z.number().positive(),
+    center: z.number().positive().optional(),
+    centre: z.number().positive().optional(),
     width: z.number().positive(),
     detector: z.number().positive(),
     band: z.int().min(0).max(5000).optional(),
     timeStep: z.number().positive().optional(),
   },
   async (job, context): Promise<Plan<PacketResult>> => {
+    const spelling = job.centre === undefined ? 'center' : 'centre';
+    const centre = job[spelling];
+    if (centre === undefined)
+      throw new GreenwaveError('BAD_JOB', 'this field is missing', { place: 'center', remedy: 'Give a place in Å' });
+    if (job.center !== undefined && job.centre !== undefined)
+      throw new GreenwaveError('BAD_JOB', 'center and centre are the same field', {
+        place: 'centre',
+        remedy: 'Remove one',
+      });
     const system = await loadPlaneWaves(job.system, context);
     const lead = job.lead && (await loadPlaneWaves(job.lead, context));
     const { problem } = system;
@@ -119,15 +130,15 @@ export const task = defineTask(
           remedy: `Move it, or narrow the packet; the cell is ${length.toFixed(2)} Å long`,
         });
     };
-    require(job.centre >=
-      CLEARANCE.face * job.width, 'centre', `the packet must start ${CLEARANCE.face} widths within the cell`);
+    require(centre >=
+      CLEARANCE.face * job.width, spelling, `the packet must start ${CLEARANCE.face} widths within the cell`);
     require(job.detector >=
-      job.centre +
+      centre +
         CLEARANCE.detector * job.width, 'detector', `it must lie ${CLEARANCE.detector} widths beyond the packet`);
     require(job.detector + 5 * job.width <= length, 'detector', 'it must leave 5 widths for the transmitted packet');
     const track = {
       axis: job.axis,
-      centre: job.centre / length,
+      centre: centre / length,
       width: job.width / length,
       detector: job.detector / length,
     };
@@ -178,6 +189,7 @@ export const task = defineTask(
         [orbital, samples] = [value.orbital, samples.slice(0, -1).concat(value.samples)];
       }
       const found = {
+        settings: { timeStep: timeStep * TIME_UNIT },
         band,
         energy: HARTREE * packet.orbital.level,
         velocity,
