@@ -1,4 +1,5 @@
 // Gaussian basis sets in the formats of CP2K and NWChem.
+import { basename } from 'node:path';
 import { SHELL_LETTERS } from '../dft/orbitals/atom/configuration.js';
 import type { GaussianSet } from '../dft/orbitals/gth-basis.js';
 import type { Contraction } from '../dft/orbitals/problem.js';
@@ -122,7 +123,7 @@ function nwchemEntries(lines: Line[], element: string, path: string): Entry[] {
   }));
 }
 
-/** `name` may be left out where the file has one set for the element. All shells are taken as spherical. */
+/** `name` may be left out where the file has one set for the element, or one with the file's own name. All shells are taken as spherical. */
 export function parseGaussianBasis(text: string, path: string, element: string, name?: string): NamedSet {
   const lines = text
     .split('\n')
@@ -133,10 +134,10 @@ export function parseGaussianBasis(text: string, path: string, element: string, 
   if (entries.length === 0)
     throw badFile(path, undefined, `it has no set for ${element}`, 'Give a basis file of CP2K or NWChem that has one');
   const known = entries.flatMap(({ names }) => names);
-  const chosen =
-    name === undefined
-      ? entries
-      : entries.filter(({ names }) => names.some((other) => other.toLowerCase() === name.toLowerCase()));
+  const called = (wanted: string): Entry[] =>
+    entries.filter(({ names }) => names.some((other) => other.toLowerCase() === wanted.toLowerCase()));
+  const namesakes = called(basename(path));
+  const chosen = name !== undefined ? called(name) : namesakes.length > 0 ? namesakes : entries;
   if (chosen.length === 0)
     throw badFile(path, undefined, `it has no set ${quoted(name ?? '')} for ${element}`, suggestion(name ?? '', known));
   if (name === undefined && chosen.length > 1) {

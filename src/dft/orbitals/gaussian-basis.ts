@@ -23,7 +23,7 @@ function normalised({ l, exponents, coefficients }: Contraction): Contraction {
 }
 
 /** Norms of the tail. On a mesh a shell fades out between the first two; an exact one is tabulated up to the last. */
-const [FADE_START, FADE_END, NOTHING] = [1e-7, 1e-10, 1e-16];
+const [FADE_START, FADE_END, NOTHING] = [1e-6, 1e-8, 1e-16];
 
 function shellOf(contraction: Contraction, exact: boolean): Shell {
   const { l, exponents, coefficients } = contraction;

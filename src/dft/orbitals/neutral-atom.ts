@@ -25,7 +25,7 @@ export interface NeutralAtom {
 }
 
 /** The most that the energy of a free atom may vary with its place on the mesh, before that variation is taken out. */
-const RIPPLE = 3e-4;
+const RIPPLE = 1e-4;
 /** Bonds need this spacing, however smooth the atom. */
 const WIDEST = 0.36;
 const [WAVE_STEP, WAVES] = [0.25, 400];
