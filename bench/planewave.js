@@ -6,23 +6,12 @@ import { join } from 'node:path';
 import { RYDBERG } from '#dist/model/units.js';
 import { root } from '../scripts/sources.js';
 import { referencePath } from '../test/support/reference.js';
+import { timed } from './support/timed.js';
 
 const ROUNDS = 3;
 const PEAK = "data:text/javascript,process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))";
 const filters = process.argv.slice(2);
 const names = ['si', 'ch4', 'co', 'fe'].filter((name) => filters.length === 0 || filters.includes(name));
-
-function timed(cwd, ...command) {
-  const env = { ...process.env, OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1', LC_ALL: 'C', TIMEFORMAT: 'cpu %U %S' };
-  const { status, stdout, stderr } = spawnSync('bash', ['-c', 'time "$@"', 'bash', ...command], {
-    cwd,
-    env,
-    encoding: 'utf8',
-  });
-  if (status !== 0) throw new Error(`${command.join(' ')} failed: ${stderr}`);
-  const [, user, system] = /cpu (\S+) (\S+)/.exec(stderr);
-  return { seconds: Number(user) + Number(system), stdout, stderr };
-}
 
 function compare(folder, name, hasPeer) {
   writeFileSync(join(folder, 'job.json'), JSON.stringify({ task: 'ground-state', system: { file: `${name}.scf.in` } }));

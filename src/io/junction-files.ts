@@ -24,7 +24,12 @@ export interface JunctionFiles extends JunctionOptions {
   electrodes: ElectrodeFile[];
 }
 
-function defaultPosition(device: Hamiltonian, lead: number, leads: number, buffer: number[]): Electrode['position'] {
+export function defaultPosition(
+  device: Hamiltonian,
+  lead: number,
+  leads: number,
+  buffer: number[],
+): Electrode['position'] {
   const free = required(device, 'sites').positions.map((_, atom) => !buffer.includes(atom));
   if (lead === 0) return { first: free.indexOf(true) };
   if (leads === 2) return { last: free.lastIndexOf(true) };

@@ -43,6 +43,7 @@ const basisFields = {
   basis: basisField,
   mesh: fields({
     spacing: z.number().min(0.01).max(1).optional(),
+    grid: z.array(z.int().min(4).max(4096)).length(3, { error: 'expected three counts' }).optional(),
     box: z.array(z.number().positive()).length(3, { error: 'expected three lengths' }).optional(),
     stencil: z.literal([7, 19]).optional(),
     multipoleOrder: z.int().min(0).max(12).optional(),

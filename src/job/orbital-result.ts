@@ -33,6 +33,28 @@ export interface OrbitalSummary {
   dropped: number;
   grid?: Vector3;
   points: number;
+  settings: OrbitalSettings;
+}
+
+/** What the engine chose. All but `radii` are fields of a system. */
+export interface OrbitalSettings {
+  mesh?: { grid: Vector3 } | { spacing: number };
+  quadrature?: string;
+  dependence: number;
+  /** In Å, of the shells of each label in the order of the matrices. */
+  radii: Record<string, { l: number; radius: number }[]>;
+}
+
+export function orbitalSettings({ mesh, problem }: OrbitalModel): OrbitalSettings {
+  const { cell, integration, dependence, species } = problem;
+  return {
+    ...(mesh && { mesh: cell ? { grid: mesh.shape } : { spacing: BOHR * mesh.steps[0][0] } }),
+    ...(integration.kind === 'atomic' && { quadrature: integration.level }),
+    dependence,
+    radii: Object.fromEntries(
+      species.map(({ label, shells }) => [label, shells.map(({ l, cutoff }) => ({ l, radius: BOHR * cutoff }))]),
+    ),
+  };
 }
 
 export function summariseOrbitals(
@@ -80,5 +102,6 @@ export function summariseOrbitals(
     dropped,
     ...(model.mesh && { grid: model.mesh.shape }),
     points: model.points.weights.length,
+    settings: orbitalSettings(model),
   };
 }

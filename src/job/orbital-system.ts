@@ -3,6 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { z } from 'zod';
 import type { Filling } from '../dft/occupations.js';
 import { type OrbitalState, type SolveOptions, solveOrbitals } from '../dft/orbitals/ground-state.js';
+import { fastSize } from '../dft/orbitals/meshes.js';
 import { type ModelParts, OrbitalModel } from '../dft/orbitals/model.js';
 import type { OrbitalProblem, OrbitalSpecies } from '../dft/orbitals/problem.js';
 import { latticeRotations, noSymmetry, symmetricPoints } from '../dft/symmetry.js';
@@ -59,12 +60,16 @@ function integrationOf(
     throw badSystem('quadrature', 'it is for a molecule in Gaussians, without "mesh"', 'Remove it');
   if (bare || quadrature || (analytic && !mesh && atoms.length <= MOST_ANALYTIC_ATOMS))
     return { kind: 'atomic', level: quadrature ?? 'normal' };
-  const { spacing, box, stencil, multipoleOrder } = mesh ?? {};
+  const { spacing, grid, box, stencil, multipoleOrder } = mesh ?? {};
   for (const [name, value] of Object.entries({ box, stencil, multipoleOrder }))
     if (cell && value !== undefined)
       throw badSystem(`mesh.${name}`, 'it is for a molecule, without a cell', 'Remove it');
+  if (grid && (!cell || spacing)) throw badSystem('mesh.grid', 'it is for a cell, in place of "spacing"', 'Remove it');
+  const slow = grid?.find((count) => fastSize(count) !== count);
+  if (slow) throw badSystem('mesh.grid', `${slow} has a prime factor above 5`, `Take ${fastSize(slow)}`);
   return {
     kind: 'mesh',
+    grid: grid && vectorAt(grid),
     spacing: spacing && spacing / BOHR,
     box: box && vectorAt(box, 0, 1 / BOHR),
     stencil,
@@ -154,6 +159,7 @@ export function electrodeProblem(
   system: Pick<AtomsForm, 'atoms' | 'cell' | 'kpoints' | 'smearing' | 'moments'>,
   context: JobContext,
 ): OrbitalProblem {
+  const { integration } = device;
   const geometry = loadGeometry(system, context);
   const kinds = geometry.labels.map((label) => {
     const found = device.species.findIndex((kind) => kind.label === label);
@@ -177,6 +183,7 @@ export function electrodeProblem(
     kpoints: kpointsOf(system, geometry),
     species: device.species.map((kind, s) => ({ ...kind, polarisation: polarisations[s] ?? 0 })),
     restart: undefined,
+    integration: integration.kind === 'mesh' ? { ...integration, grid: undefined } : integration,
   };
 }
 

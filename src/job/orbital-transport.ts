@@ -1,10 +1,11 @@
 // From atoms to a Hamiltonian or a junction. Every ground state is that of a periodic cell, without a bias.
-import { hamiltonianOf } from '../dft/orbitals/hamiltonian.js';
+import { frameOf, hamiltonianOf } from '../dft/orbitals/hamiltonian.js';
 import type { OrbitalProblem } from '../dft/orbitals/problem.js';
 import { at, placed } from '../errors.js';
-import { joinHamiltonians } from '../io/junction-files.js';
+import { defaultPosition, joinHamiltonians } from '../io/junction-files.js';
 import { type BackendName, withBackend } from '../linalg/backend.js';
 import type { Hamiltonian } from '../model/hamiltonian.js';
+import { placeAll } from '../model/junction.js';
 import { AXES, cross, norm, vectorAt } from '../model/structure.js';
 import type { BulkAtoms, DeviceAtoms } from './atoms-hamiltonian.js';
 import { axisOf, shapedHamiltonian } from './hamiltonian-system.js';
@@ -100,8 +101,17 @@ export async function solveDevice(
     };
     solved.set(key, await solve(own, context, backend).catch(fail));
   }
+  const frame = frameOf(problem);
+  const electrodes = leads.map((lead, index) => ({
+    ...lead,
+    hamiltonian: solved.get(lead.key) as Hamiltonian,
+    position:
+      lead.position ??
+      at(`electrode ${lead.name}`, () => defaultPosition(frame, index, leads.length, system.buffer ?? [])),
+  }));
+  // An electrode that does not fit is refused before the long loop of the device.
+  placeAll(frame, electrodes, system);
   const device = await solve(problem, context, backend);
-  const electrodes = leads.map((lead) => ({ ...lead, hamiltonian: solved.get(lead.key) as Hamiltonian }));
   // The Fermi level of the device's own cell is that of a superlattice. Its potential must meet that of the leads.
   return withBackend(backend, () => joinHamiltonians(device, { ...system, electrodes }, context.warn, 'potential'));
 }

@@ -231,7 +231,8 @@ function dosOrbitals({ atomOf, owners, places, size }: Interior, atoms?: number[
   return orbitals.length < size ? orbitals : undefined;
 }
 
-function placeAll(
+/** Needs only the cell and the sites of the device, and not its terms. */
+export function placeAll(
   device: Hamiltonian,
   electrodes: Electrode[],
   { tolerance = POSITION_TOLERANCE }: JunctionOptions,

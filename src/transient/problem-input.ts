@@ -55,7 +55,7 @@ function unsupported(place: string, reason: string, remedy: string): never {
 function systemOf(family: Family, { k, spin, parameters, seed }: TransientInput): OpenSystem {
   if (family.spins === 2 && spin === undefined)
     refuse('spin', 'each spin has a Hamiltonian of its own', 'Choose 0 or 1');
-  if (family.transverse && k === undefined)
+  if (family.transverse?.periodic.includes(true) && k === undefined)
     refuse('k', 'the system repeats sideways', 'Choose one transverse k, such as [0, 0, 0], or give kpoints');
   if (new Set(family.chemicalPotentials).size > 1)
     unsupported(

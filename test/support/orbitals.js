@@ -44,7 +44,7 @@ export async function orbitalState(system, job = {}, options = {}) {
 
 /** The force on the first atom along a slanted line: analytic, and from a central difference of the energy. */
 export async function forceTwoWays(system, options) {
-  const [step, direction] = [5e-4, [0.6, -0.64, 0.48]];
+  const [step, direction] = [1e-4, [0.6, -0.64, 0.48]];
   const [[label, ...position], ...others] = system.atoms;
   const at = (distance) => {
     const atoms = [[label, ...position.map((x, n) => x + (0.07 + distance) * direction[n])], ...others];
@@ -63,3 +63,23 @@ export const benzene = [0, 1, 2, 3, 4, 5].flatMap((n) =>
     ['H', 2.48],
   ].map(([label, r]) => [label, r * Math.cos((n * Math.PI) / 3), r * Math.sin((n * Math.PI) / 3), 0]),
 );
+
+/** In e Å. */
+export const DEBYE = 1 / 4.8032047;
+
+/** The chain of examples/carbon-chain/, with `count` atoms between two leads. */
+export function carbonJunction(count) {
+  const chain = (length) => ({
+    atoms: Array.from({ length }, (_, n) => ['C', 4, 4, 0.635 + 1.27 * n]),
+    cell: [
+      [8, 0, 0],
+      [0, 8, 0],
+      [0, 0, 1.27 * length],
+    ],
+  });
+  return {
+    ...chain(count),
+    basis: { size: 'szp', energyShift: 0.275 },
+    electrodes: ['-a3', '+a3'].map((direction) => ({ ...chain(4), direction })),
+  };
+}

@@ -4,6 +4,8 @@ import { latticeOf, scaled, type Vector3 } from '../../model/structure.js';
 import { BOHR, HARTREE } from '../../model/units.js';
 import { edgesOf, type OrbitalState } from './ground-state.js';
 import type { OrbitalModel } from './model.js';
+import type { OrbitalProblem } from './problem.js';
+import { sizeOf } from './radial-table.js';
 
 /** Without one level for both spins, the middle of the gap. */
 function fermiLevelOf({ problem }: OrbitalModel, state: OrbitalState): number {
@@ -13,10 +15,28 @@ function fermiLevelOf({ problem }: OrbitalModel, state: OrbitalState): number {
   return Number.isFinite(highest + lowest) ? (highest + lowest) / 2 : Number.isFinite(highest) ? highest : lowest;
 }
 
+/** The cell and the sites, without any term. */
+export function frameOf({ cell, atoms, species, spins, dependence }: OrbitalProblem): Hamiltonian {
+  const firstOrbital = new Int32Array(atoms.length + 1);
+  for (const [a, atom] of atoms.entries()) firstOrbital[a + 1] = firstOrbital[a] + sizeOf(species[atom.species].shells);
+  return {
+    ...emptyTerms(0, spins, true),
+    translations: [],
+    source: 'system',
+    size: firstOrbital[atoms.length],
+    spinDegeneracy: spins === 1 ? 2 : 1,
+    timeReversal: true,
+    dependence,
+    cell: cell && latticeOf((axis) => scaled(cell[axis], BOHR)),
+    sites: { positions: atoms.map(({ position }) => scaled(position, BOHR)), firstOrbital },
+    suppliers: { cell: 'Give the atoms a "cell"' },
+  };
+}
+
 export function hamiltonianOf(model: OrbitalModel, state: OrbitalState): Hamiltonian {
   const { pairs, fixed, problem } = model;
   const { sizes, firstOrbital } = pairs;
-  const { cell, atoms, spins, dependence } = problem;
+  const { spins } = problem;
   const terms = emptyTerms(pairs.length, spins, false);
   const translations: Vector3[] = [];
   const known = new Map<string, number>();
@@ -32,17 +52,10 @@ export function hamiltonianOf(model: OrbitalModel, state: OrbitalState): Hamilto
       }
   }
   return {
+    ...frameOf(problem),
     ...terms,
     translations,
     s: fixed.overlap,
-    source: 'system',
-    size: pairs.orbitals,
-    spinDegeneracy: spins === 1 ? 2 : 1,
-    timeReversal: true,
-    dependence,
-    cell: cell && latticeOf((axis) => scaled(cell[axis], BOHR)),
-    sites: { positions: atoms.map(({ position }) => scaled(position, BOHR)), firstOrbital },
     fermiLevel: HARTREE * fermiLevelOf(model, state),
-    suppliers: { cell: 'Give the atoms a "cell"' },
   };
 }

@@ -17,7 +17,7 @@ import { BOHR } from '../../model/units.js';
 import { forPointsWithin, ORIGIN } from '../lattice-points.js';
 import type { Sites } from './problem.js';
 
-function fastSize(least: number): number {
+export function fastSize(least: number): number {
   const rest = (n: number): number => [2, 3, 5].reduce((m, prime) => (m % prime === 0 ? rest(m / prime) : m), n);
   return rest(least) === 1 ? least : fastSize(least + 1);
 }
@@ -30,11 +30,8 @@ function emptiest(fractions: number[]): number {
   return fractions[0] + sorted[widest] + gaps[widest] / 2 - 1;
 }
 
-/**
- * No wave shorter than `spacing` is mistaken for a constant, as on a cubic mesh of that spacing. The nodes lie at whole
- * steps from the origin, and begin where the atoms leave the most room.
- */
-export function cellMesh({ atoms }: Sites, cell: LatticeVectors, spacing: number, multiple = 1): Mesh {
+/** No wave shorter than `spacing` is mistaken for a constant, as on a cubic mesh of that spacing. */
+export function cellShape(cell: LatticeVectors, spacing: number, multiple = 1): Vector3 {
   const dual = dualOf(cell);
   for (let step = spacing; ; step /= 1.02) {
     const shape = vector(
@@ -43,13 +40,18 @@ export function cellMesh({ atoms }: Sites, cell: LatticeVectors, spacing: number
     let aliases = 0;
     const waves = latticeOf((axis) => scaled(dual[axis], shape[axis]));
     forPointsWithin(waves, ORIGIN, (1 - 1e-5) / spacing, () => aliases++);
-    if (aliases > 1) continue;
-    const steps = latticeOf((axis) => scaled(cell[axis], 1 / shape[axis]));
-    const first = vector((axis) =>
-      Math.round(shape[axis] * emptiest(atoms.map(({ position }) => dot(position, dual[axis])))),
-    );
-    return { origin: toCartesian(first, steps), steps, shape };
+    if (aliases === 1) return shape;
   }
+}
+
+/** The nodes lie at whole steps from the origin, and begin where the atoms leave the most room. */
+export function cellMesh({ atoms }: Sites, cell: LatticeVectors, shape: Vector3): Mesh {
+  const dual = dualOf(cell);
+  const steps = latticeOf((axis) => scaled(cell[axis], 1 / shape[axis]));
+  const first = vector((axis) =>
+    Math.round(shape[axis] * emptiest(atoms.map(({ position }) => dot(position, dual[axis])))),
+  );
+  return { origin: toCartesian(first, steps), steps, shape };
 }
 
 /**

@@ -12,7 +12,7 @@ import type { Coulomb, Electrostatics } from './electrostatics.js';
 import { FixedMatrices } from './fixed-matrices.js';
 import { gaussianElectrostatics } from './gaussian-electrostatics.js';
 import { meshElectrostatics } from './mesh-electrostatics.js';
-import { cellMesh, moleculeMesh } from './meshes.js';
+import { cellMesh, cellShape, moleculeMesh } from './meshes.js';
 import { OrbitalsOnPoints, PointSet, Spheres } from './on-points.js';
 import type { Pairs } from './pairs.js';
 import type { MeshSettings, OrbitalProblem } from './problem.js';
@@ -57,7 +57,7 @@ function meshOf(problem: OrbitalProblem, tables: Tables, settings: MeshSettings)
   const { species, cell } = problem;
   const spacing = settings.spacing ?? Math.min(...species.map((_, s) => tables.neutralAtom(s).spacing));
   // Fours put the atoms of most cubic crystals on like places of the mesh.
-  if (cell) return cellMesh(problem, cell, spacing, settings.spacing ? 1 : 4);
+  if (cell) return cellMesh(problem, cell, settings.grid ?? cellShape(cell, spacing, settings.spacing ? 1 : 4));
   const radii = species.map(({ shells }) =>
     Math.max(reachOf(shells) + (settings.box ? 0 : MARGIN), settings.clearance ?? 0),
   );

@@ -46,6 +46,8 @@ export interface MeshSettings {
   kind: 'mesh';
   /** Default: what the sharpest atom needs. */
   spacing?: number;
+  /** For a cell: the nodes along each vector, in place of a spacing. */
+  grid?: Vector3;
   /** For a molecule: the sides of its box. Default: just enough for the orbitals. */
   box?: Vector3;
   /** The box also reaches this far from each atom. */
