@@ -1,6 +1,7 @@
 // Everything exported here is promised for good. Each folder lists its share in public.ts; test/exports/ pins the names.
 
 export * from './eigen/public.js';
+export * from './electrostatics/public.js';
 export { type ErrorCode, type ErrorRecord, GreenwaveError } from './errors.js';
 export * from './io/public.js';
 export * from './job/public.js';

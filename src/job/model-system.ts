@@ -1,5 +1,6 @@
 // A `system` that is built from a lattice, from atoms or from a surface. The builders check the details.
 import { z } from 'zod';
+import { addEnvironment, type GateOptions } from '../electrostatics/fem/gates.js';
 import { at } from '../errors.js';
 import { readStructure } from '../io/structure-file.js';
 import { buildModel } from '../model/builder/build.js';
@@ -30,10 +31,13 @@ export const modelForm = defineSystemForm(
       error: 'a value, a term or a list of terms',
     }),
     leads: z.array(z.unknown()).min(1),
+    environment: object.optional(),
   }),
-  (system: Record<string, unknown>, context) => {
+  ({ environment, ...system }: Record<string, unknown>, context) => {
     const [lattice, atoms] = ['lattice', 'atoms'].map((name) => withFile(system[name], `system.${name}`, context));
-    return { family: buildModel({ ...system, lattice, atoms } as ModelDescription) };
+    const model = buildModel({ ...system, lattice, atoms } as ModelDescription);
+    if (!environment) return { family: model };
+    return { family: addEnvironment({ system: model, environment, onWarning: context.warn } as GateOptions) };
   },
 );
 

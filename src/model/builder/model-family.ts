@@ -13,6 +13,7 @@ import { type LeadInput, type OpenSystem, toOpenSystem } from '../system.js';
 import { type Matrices, matricesOf, type Recipe } from './assemble.js';
 import { type Block, ORIGIN } from './bonds.js';
 import type { Setting } from './hop-values.js';
+import { addPotential, orbitalPotential, type SitePotential } from './site-potentials.js';
 
 export interface LeadBlocks {
   step: Vector3;
@@ -38,6 +39,8 @@ export interface Model extends FamilyTraits {
   broadening: Constant;
   /** The device's Hamiltonian needs no test. */
   hermitian: boolean;
+  /** Of its environment. */
+  potentials?: SitePotential[];
 }
 
 /** Relative to the lead's largest entry. */
@@ -45,7 +48,13 @@ const REPEAT_TOLERANCE = 1e-9;
 const ODD_TERMS =
   'A term on a shell or distance holds both ways of a bond, so its value at -(dx, dy, dz) must be the adjoint; an "offset" sets one way only';
 
-function leadOf(model: Model, index: number, setting: Setting): LeadInput {
+/** On the orbitals of the device, or of a lead's cell. */
+function potentialOf({ potentials, device, leads, recipe }: Model, scope: Scope, lead?: number): Float64Array {
+  const [{ rows }] = (lead === undefined ? device : leads[lead].within).sheets;
+  return orbitalPotential(potentials ?? [], lead, rows, recipe, scope);
+}
+
+function leadOf(model: Model, index: number, setting: Setting, potential?: Float64Array): LeadInput {
   const { step, coupling, within, between, back } = model.leads[index];
   const at = (block: Block, origin: number, from = step): Matrices =>
     matricesOf(block, origin, [step, from], model.recipe, setting);
@@ -68,6 +77,12 @@ function leadOf(model: Model, index: number, setting: Setting): LeadInput {
       place,
       remedy: ODD_TERMS,
     });
+  if (potential) {
+    const own = potentialOf(model, setting.scope, index);
+    addPotential(cell, own, own, true);
+    addPotential(hop, own, own, false);
+    addPotential(link, own, potential, false);
+  }
   const inward = adjointOf(link);
   return { h0: cell.h, h1: hop.h, s0: cell.s, s1: hop.s, coupling: inward.h, couplingOverlap: inward.s };
 }
@@ -116,7 +131,9 @@ export const modelFamily: FamilyKind<Model> =
     };
     const { step } = model.leads[0];
     const { h, s } = matricesOf(model.device, 0, [step, step], model.recipe, setting);
-    const leads = model.leads.map((_, index) => leadOf(model, index, setting));
+    const potential = model.potentials && potentialOf(model, scope);
+    if (potential) addPotential({ h, s }, potential, potential, true);
+    const leads = model.leads.map((_, index) => leadOf(model, index, setting, potential));
     if (model.sites.holes && model.sites.spins === 2 && k.every((part) => part === 0))
       requireAntisymmetric(h, model.sites);
     try {
