@@ -11,6 +11,8 @@ export const TASK_SUMMARIES: Record<string, string> = {
   dos: 'their density of states',
   'ground-state': 'DFT in plane waves or local orbitals',
   atom: 'a spherical atom, and its pseudopotential',
+  electrostatics: 'potentials and capacitances of electrodes and dielectrics',
+  charging: 'a molecule among electrodes: addition energies and Coulomb diamonds',
   polarizability: 'the absorption of a molecule',
   dielectric: 'the dielectric and loss functions of a crystal',
   'spin-susceptibility': 'magnons',

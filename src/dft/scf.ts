@@ -1,6 +1,6 @@
 // The self-consistent loop, for any representation of the density. All of src/dft is in Hartree atomic units.
 import { GreenwaveError } from '../errors.js';
-import { type BackendName, withBackend } from '../linalg/backend.js';
+import { type BackendName, resolveBackend, withBackend } from '../linalg/backend.js';
 import { HARTREE, RYDBERG } from '../model/units.js';
 import { type Mixing, PulayMixer } from '../numerics/pulay.js';
 import { addScaled, innerProduct } from '../numerics/vectors.js';
@@ -41,16 +41,26 @@ function notConverged(history: number[], threshold: number, advice: string): Gre
   });
 }
 
-export async function selfConsistent<Step extends ScfStep>(
-  { start, warm, mixing, electrons, threshold, maxIterations, advice, step }: ScfProblem<Step>,
+export interface ScfResult<Step> {
+  input: Float64Array;
+  last: Step;
+  history: number[];
+}
+
+type Request = [input: Float64Array, tolerance: number, iteration: number];
+type Settings = Omit<ScfProblem<ScfStep>, 'step'>;
+
+/** Yields what to solve, and takes the step in return. */
+function* iterations<Step extends ScfStep>(
+  { start, warm, mixing, electrons, threshold, maxIterations, advice }: Settings,
   backend: BackendName,
-): Promise<{ input: Float64Array; last: Step; history: number[] }> {
+): Generator<Request, ScfResult<Step>, Step> {
   const mixer = new PulayMixer(mixing);
   const history: number[] = [];
   const toleranceFor = (error: number): number => (STATE_SHARE * Math.max(error, threshold)) / Math.max(1, electrons);
   let [input, tolerance] = [start, warm ? toleranceFor(0) : FIRST_TOLERANCE];
   while (history.length < maxIterations) {
-    const last = await step(input, tolerance, history.length);
+    const last = yield [input, tolerance, history.length];
     const residual = addScaled(last.output.slice(), -1, input);
     const error = innerProduct(residual, mixing.metric(residual));
     history.push(error);
@@ -62,4 +72,25 @@ export async function selfConsistent<Step extends ScfStep>(
     if (trusted) input = withBackend(backend, () => mixer.next(input, residual));
   }
   throw notConverged(history, threshold, advice);
+}
+
+export async function selfConsistent<Step extends ScfStep>(
+  problem: ScfProblem<Step>,
+  backend: BackendName,
+): Promise<ScfResult<Step>> {
+  const loop = iterations<Step>(problem, backend);
+  let next = loop.next();
+  while (!next.done) next = loop.next(await problem.step(...next.value));
+  return next.value;
+}
+
+/** For a loop that is one point of a scan, and so cannot wait. */
+export function selfConsistentSync<Step extends ScfStep>(
+  settings: Settings,
+  step: (...request: Request) => Step,
+): ScfResult<Step> {
+  const loop = iterations<Step>(settings, resolveBackend());
+  let next = loop.next();
+  while (!next.done) next = loop.next(step(...next.value));
+  return next.value;
 }

@@ -79,7 +79,10 @@ export function valuesOf(axis: number | Axis, place: string): number[] {
   return range(points.length).map((index) => points.at(index) as number);
 }
 
-function parameterCases(family: FamilyTraits, parameters: SweepOptions['parameters']): Points<Variant> | undefined {
+export function parameterCases(
+  family: FamilyTraits,
+  parameters: SweepOptions['parameters'],
+): Points<Variant> | undefined {
   if (parameters === undefined) return undefined;
   requireParameters(family, parameters, 'parameters');
   const axes = Object.entries(parameters).map(([name, axis]) => ({
