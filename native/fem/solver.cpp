@@ -192,7 +192,7 @@ GW_KERNEL(int, solveElements, ElementSolver& solver, In<double> load, In<double>
   requireMatrix(fixedValues, space.fixed, 1, "the list of fixed values");
   std::vector<double> x(space.slots()), r(x), direction(x), image(x), z(n);
   for (size_t i = 0; i < field.size(); ++i) x[space.slotOf[i]] = field[i];
-  std::ranges::copy(fixedValues, x.begin() + n);
+  std::copy(fixedValues.begin(), fixedValues.end(), x.begin() + n);
   for (size_t i = 0; i < load.size(); ++i) r[space.slotOf[i]] += load[i];
   space.foldHanging(r.data());
   applyStiffness(solver, x, image);

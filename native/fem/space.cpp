@@ -207,7 +207,7 @@ Space::Space(In<double> nodes, In<double> boxes, In<double> parents, In<int> own
             boxes[6 * size_t(c) + side] == walls[side])
           hold(at, owners[cells + side]);
     });
-  if (std::ranges::count(ownerOf, loose) == count) hold(slotOf[0], -1);
+  if (std::count(ownerOf.begin(), ownerOf.end(), loose) == count) hold(slotOf[0], -1);
 
   std::vector<int> slots(count);
   for (int node = 0; node < count; ++node)
