@@ -1,5 +1,4 @@
 // What the methods of linear response in plane waves share: their checks, the ground state and its transitions.
-import { z } from 'zod';
 import { ORIGIN } from '../dft/lattice-points.js';
 import { errorOf } from '../dft/outcome.js';
 import type { GroundState } from '../dft/planewave/ground-state.js';
@@ -12,15 +11,14 @@ import { type Drive, type Ground, isReal, type Kernel, type Perturbation } from 
 import { responsePoints } from '../response/planewave/symmetry.js';
 import { type TransitionsPoint, transitionsAt } from '../response/planewave/transitions.js';
 import { type ScanOptions, scan } from '../scan/scan.js';
-import { KERNELS } from './dielectric/method.js';
 import { openModel, type PlaneWaveSystem, type Solved, withGroundState } from './planewave-system.js';
 
 /** The response is of first order in the error of the density, where the energy is of second. In hartree. */
 const SCF_THRESHOLD = 1e-11;
 /** Of the bands and of the dipoles. */
-const STATE_TOLERANCE = 1e-7;
+export const STATE_TOLERANCE = 1e-7;
 /** Occupations that are this close to 0 or 1 are those of an insulator. */
-const WHOLE = 1e-5;
+export const WHOLE = 1e-5;
 
 /** All that a method is asked. */
 export interface ResponseJob {
@@ -33,8 +31,6 @@ export interface ResponseJob {
   /** Refuses a ground state that does not fit the task. */
   check?(solved: Solved): void;
 }
-
-export const moleculeFields = { kernel: z.enum(KERNELS).optional(), tammDancoff: z.boolean().optional() };
 
 export function unsupported(reason: string, remedy: string, place = 'system'): GreenwaveError {
   return new GreenwaveError('UNSUPPORTED', reason, { place, remedy });

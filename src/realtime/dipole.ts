@@ -5,7 +5,7 @@ import { type PlaneWaveProblem, workingBytes } from '../dft/planewave/problem.js
 import type { Complex } from '../linalg/complex.js';
 import { AXES, scaled, type Vector3, vector } from '../model/structure.js';
 import type { Evaluator } from '../scan/evaluator.js';
-import { kicked, positionField } from './kick.js';
+import { commutatorPosition, type Dipoles, kicked, sawtoothPosition } from './kick.js';
 import { type Orbital, Propagator, type Stepping } from './propagator.js';
 
 /** In 1/bohr. A stronger kick has more of a second order, and a weaker one drowns in the drift. */
@@ -33,33 +33,39 @@ export interface Stretch {
   steps: number;
 }
 
-/** Σ r of the electrons at the start of a stretch and after each step, and the orbitals at its end. */
+/**
+ * Σ r of the electrons at the start of a stretch and after each step, and the orbitals at its end.
+ * `commutators` goes by axis and spin. Without it r is the sawtooth.
+ */
 export const kickedMolecule: Evaluator<
-  { problem: PlaneWaveProblem; ground: Orbital[]; stepping: Stepping },
+  { problem: PlaneWaveProblem; ground: Orbital[]; stepping: Stepping; commutators?: Dipoles[][] },
   Stretch,
   { orbitals: Orbital[]; dipoles: Vector3[] }
 > = {
   name: 'real-time-dipole',
   module: import.meta.url,
+  revision: 1,
   cost: () => 1,
   memory: ({ problem }) => workingBytes(problem),
-  prepare({ problem, ground, stepping }) {
+  prepare({ problem, ground, stepping, commutators }) {
     const model = new KohnSham(problem);
     const propagator = new Propagator(model, ground);
     const positions = AXES.map((axis) =>
-      positionField(
-        model,
-        vector((i) => Number(i === axis)),
-      ),
+      commutators
+        ? commutatorPosition(propagator, commutators[axis])
+        : sawtoothPosition(
+            propagator,
+            vector((i) => Number(i === axis)),
+          ),
     );
     return {
       evaluate({ orbitals: given, kick, steps }) {
-        let orbitals = kick ? kicked(propagator, given, scaled(kick, KICK)) : given;
+        let orbitals = kick ? kicked(propagator, given, positions, scaled(kick, KICK)) : given;
         const dipoles: Vector3[] = [];
         for (;;) {
           const densities = propagator.densities(orbitals);
           const total = totalOf(densities);
-          dipoles.push(vector((axis) => model.grid.integral(positions[axis], total)));
+          dipoles.push(vector((axis) => positions[axis].mean(orbitals, total)));
           if (dipoles.length > steps) return { orbitals, dipoles };
           orbitals = propagator.selfConsistentStep(orbitals, densities, stepping);
         }

@@ -31,8 +31,11 @@ export interface Stepping {
 /** The predictor only sets the potential at the end of the step, and may be this much rougher. */
 const PREDICTOR_SLACK = 100;
 
-/** In electrons/bohr³: the functional responds as if no density were below this. */
-const DENSITY_FLOOR = 1e-5;
+/**
+ * In electrons/bohr³: the functional responds as if no density were below this. Each factor of 10 costs a diffuse line
+ * four times the error, from 0.3 % at 1e-6. Augmentation charges ripple through zero, and need the higher one.
+ */
+const DENSITY_FLOOR = { conserving: 1e-7, ultrasoft: 2e-6 };
 
 export class Propagator {
   readonly model: KohnSham;
@@ -54,8 +57,9 @@ export class Propagator {
     const densities = this.densities(ground);
     const values = model.grid.values(model.withCore(densities));
     const total = totalOf(splitVector(values, densities.length));
+    const floor = DENSITY_FLOOR[model.nonlocal.ultrasoft ? 'ultrasoft' : 'conserving'];
     const lift = values.map(
-      (n, at) => (total[at % total.length] < 0 ? -1 : 1) * Math.hypot(n, DENSITY_FLOOR / densities.length) - n,
+      (n, at) => (total[at % total.length] < 0 ? -1 : 1) * Math.hypot(n, floor / densities.length) - n,
     );
     const [plain, lifted] = [undefined, lift].map((added) => model.interaction(densities, added).potentials);
     this.#anchor = { lift, potentials: plain.map((potential, spin) => addScaled(potential, -1, lifted[spin])) };

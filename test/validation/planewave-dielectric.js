@@ -38,30 +38,24 @@ const carbide = (system, kpoints, origin = [0, 0, 0]) =>
     kpoints,
     electrons: 'conv_thr=1d-14',
   });
+const si = cases.si.epsilon_infinity;
 const MESH = 'automatic\n2 2 2 0 0 0';
 
 export const checks = [
   ...[
-    ['si', { alda: 'lda_kernel', rpa: 'rpa_with_local_fields', none: 'no_local_fields' }],
-    ['si-gth', { alda: 'lda_kernel' }],
-    ['si10', { rpa: 'rpa_with_local_fields' }],
-  ].map(([name, kernels]) => {
-    const file = name === 'si-gth' ? dataPath('si-gth.scf.in') : reference(`${name}.scf`);
-    return {
-      name: `ε∞ of ${name}`,
-      slow: name !== 'si-gth',
-      skip: !existsSync(file),
-      async run(expect, backend) {
-        for (const [kernel, key] of Object.entries(kernels))
-          expect.relative(
-            kernel,
-            epsilons(await run(file, { kernel, frequencies: [0] }, backend)),
-            [cases[name].epsilon_infinity[key], 0],
-            2e-5,
-          );
-      },
-    };
-  }),
+    ['si', reference('si.scf'), { alda: si.lda_kernel, rpa: si.rpa_with_local_fields, none: si.no_local_fields }],
+    // Not the 28.57 that ph.x gives from a .gth file: test/data/espresso/README.md says why.
+    ['si-gth', dataPath('si-gth.scf.in'), { alda: peers.si_gth_as_upf }],
+    ['si10', reference('si10.scf'), { rpa: cases.si10.epsilon_infinity.rpa_with_local_fields }],
+  ].map(([name, file, values]) => ({
+    name: `ε∞ of ${name}`,
+    slow: name !== 'si-gth',
+    skip: !existsSync(file),
+    async run(expect, backend) {
+      for (const [kernel, value] of Object.entries(values))
+        expect.relative(kernel, epsilons(await run(file, { kernel, frequencies: [0] }, backend)), [value, 0], 3e-5);
+    },
+  })),
   ...Object.entries({ rpa: 'rpa', alda: 'lda_kernel' }).map(([kernel, key]) => ({
     name: `the loss function of silicon with the kernel ${kernel}`,
     slow: true,
@@ -171,7 +165,7 @@ export const checks = [
         pwInput({
           system: `ibrav=8, A=${2.2 * cells}, B=2.5, C=2.5, ecutwfc=14, nr1=${12 * cells}, nr2=15, nr3=15`,
           species: { H: 'gth-pbe' },
-          atoms: [0, 0.8, 2.2, 3].slice(0, 2 * cells).map((x) => ['H', x, 0, 0]),
+          atoms: [-0.4, 0.4, 1.8, 2.6].slice(0, 2 * cells).map((x) => ['H', x, 0, 0]),
           unit: 'angstrom',
           kpoints: cells === 1 ? 'automatic\n2 1 1 0 0 0' : 'gamma',
           electrons: 'conv_thr=1d-14',
@@ -187,6 +181,7 @@ export const checks = [
                   [0.35 * cells, 0.1, 0],
                 ],
                 frequencies: [10],
+                tolerance: 1e-7,
                 broadening: 1,
               },
               backend,

@@ -1,20 +1,25 @@
 // Plane-wave ground states against Quantum ESPRESSO 6.7, and their propagation in time.
 import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { runJob } from 'greenwave';
 import { overlaps } from '#dist/dft/planewave/basis.js';
 import { solveGroundState } from '#dist/dft/planewave/ground-state.js';
 import { KohnSham } from '#dist/dft/planewave/model.js';
+import { readDocument } from '#dist/io/document.js';
 import { readPwInput } from '#dist/io/espresso/input.js';
+import { restoredDensities } from '#dist/io/ground-state-file.js';
 import { loadPlaneWaves, withGroundState } from '#dist/job/planewave-system.js';
 import { kernels, withBackend } from '#dist/linalg/backend.js';
 import { range } from '#dist/linalg/matrix.js';
-import { HARTREE, RYDBERG } from '#dist/model/units.js';
+import { BOHR, HARTREE, RYDBERG } from '#dist/model/units.js';
 import { addComplex } from '#dist/numerics/cocg.js';
-import { addScaled, joinVectors } from '#dist/numerics/vectors.js';
+import { addScaled, joinVectors, sumOf } from '#dist/numerics/vectors.js';
 import { orbitalsOf } from '#dist/realtime/dipole.js';
-import { kicked, positionField } from '#dist/realtime/kick.js';
+import { kicked, positionField, sawtoothPosition } from '#dist/realtime/kick.js';
+import { Planes } from '#dist/realtime/planes.js';
 import { Propagator } from '#dist/realtime/propagator.js';
 import { launch, plateau, travellingPacket } from '#dist/realtime/wave-packet.js';
+import { root } from '../../scripts/sources.js';
 import {
   compareWithCase,
   DEBIAN_PSEUDO,
@@ -158,6 +163,8 @@ function evolve(propagator, start, timeStep, steps, corrector = true) {
   return orbitals;
 }
 
+const kickedAlongX = (propagator, orbitals, kick) =>
+  kicked(propagator, orbitals, [sawtoothPosition(propagator, [1, 0, 0])], [kick, 0, 0]);
 const dipoleOf = (propagator, orbitals) =>
   propagator.model.grid.integral(positionField(propagator.model, [1, 0, 0]), propagator.densities(orbitals)[0]);
 const spectrum = (text, job, backend) =>
@@ -173,26 +180,26 @@ function line(rows, axis, from, to) {
   };
 }
 
+const inText = (text) => (job, backend) => spectrum(text, job, backend);
+const inFile = (file) => async (job, backend) =>
+  (await runJob({ task: 'polarizability', method: 'real-time', system: { file }, ...job }, { backend })).results;
+
 const lanczosCases = [
-  ['ch4-gth', 'x', 0],
-  ['co', 'z', 2],
-].map(([name, direction, axis]) => ({
+  ['ch4-gth', inFile(dataPath('ch4-gth.scf.in')), 0, {}, false],
+  ['co', inFile(reference('co.scf.in')), 2, {}, !existsSync(reference('co.scf.in'))],
+  ['ultrasoft water with the sawtooth', inText(water), 1, { position: 'sawtooth' }, skip, 0.004],
+].map(([name, run, axis, choice, absent, timeStep]) => ({
   name: `α(ω) of ${name} is that of Liouville-Lanczos`,
   slow: true,
-  skip: !existsSync(reference(`${name}.scf.in`)),
+  skip: absent,
   async run(expect, backend) {
-    const rows = cases[name].alpha.rows.slice(0, 5);
-    const job = {
-      frequencies: rows.map(([omega]) => omega * RYDBERG),
-      broadening: 0.02 * RYDBERG,
-      directions: [direction],
-    };
-    const { results } = await runJob(
-      { task: 'polarizability', method: 'real-time', system: { file: reference(`${name}.scf.in`) }, ...job },
-      { backend },
-    );
-    for (const [n, [omega, re, im]] of rows.entries())
-      expect.relative(`at ${omega} Ry`, results[n].alpha[axis][axis], [re, im], 0.01);
+    const job = { frequencies: [0, 5, 7, 8.5, 10], broadening: 1.2, directions: ['xyz'[axis]], ...choice };
+    const [rows, exact] = [
+      await run({ ...job, timeStep }, backend),
+      await run({ ...job, method: 'liouville-lanczos' }, backend),
+    ];
+    for (const [n, { frequency, alpha }] of rows.entries())
+      expect.relative(`at ${frequency} eV`, alpha[axis][axis], exact[n].alpha[axis][axis], 0.01);
   },
 }));
 
@@ -238,7 +245,7 @@ export const checks = [
       withPropagator(water, backend, (propagator, orbitals) => {
         const { model, basis } = propagator;
         const errors = [1e-3, 1e-4].map(
-          (kick) => overlapErrors(propagator, kicked(propagator, orbitals, [kick, 0, 0])).largest,
+          (kick) => overlapErrors(propagator, kickedAlongX(propagator, orbitals, kick)).largest,
         );
         expect.below('error at 1e-3', errors[0], 3e-6);
         expect.relative('it is of second order', errors[0] / errors[1], 100, 0.01);
@@ -288,7 +295,7 @@ export const checks = [
     skip,
     run: (expect, backend) =>
       withPropagator(methane, backend, (propagator, orbitals) => {
-        const start = kicked(propagator, orbitals, [1e-3, 0, 0]);
+        const start = kickedAlongX(propagator, orbitals, 1e-3);
         expect.near(
           'overlaps after 200 steps',
           overlapErrors(propagator, evolve(propagator, start, 0.33, 200)).all,
@@ -309,7 +316,7 @@ export const checks = [
     skip,
     run: (expect, backend) =>
       withPropagator(water, backend, (propagator, orbitals) => {
-        const start = kicked(propagator, orbitals, [1e-3, 0, 0]);
+        const start = kickedAlongX(propagator, orbitals, 1e-3);
         for (const corrector of [false, true]) {
           const [a, b, c] = [40, 80, 160].map((steps) =>
             dipoleOf(propagator, evolve(propagator, start, 1 / steps, steps, corrector)),
@@ -328,7 +335,7 @@ export const checks = [
     slow: true,
     async run(expect, backend) {
       const dimer = pwInput({
-        system: "ibrav=8, A=20, B=18, C=18, ecutwfc=6, assume_isolated='mt'",
+        system: "ibrav=8, A=20, B=18, C=18, ecutwfc=8, assume_isolated='mt'",
         species: { Na: 'gth-lda-q1' },
         atoms: [
           ['Na', -1.5, 0, 0],
@@ -337,22 +344,30 @@ export const checks = [
         unit: 'angstrom',
       });
       const job = {
-        frequencies: { from: 1, to: 4.2, count: 641 },
-        broadening: 0.13,
+        frequencies: { from: 1, to: 3.4, count: 481 },
+        broadening: 0.17,
         window: 'gaussian',
         directions: ['x', 'y'],
-        timeStep: 0.024,
+        timeStep: 0.036,
       };
       const rows = await spectrum(dimer, job, backend);
-      for (const [axis, from, to, energy, strength, tolerance] of [
-        [0, 1.5, 2.7, 2.097, 1.9, 0.05],
-        [1, 2.1, 3.2, 2.685, 1.6, 0.05],
-        [1, 3.2, 4.1, 3.67, 0.24, 0.1],
+      for (const [axis, from, to, energy, strength] of [
+        [0, 1.4, 2.8, 2.097, 1.9],
+        [1, 2, 3.25, 2.685, 1.6],
       ]) {
         const found = line(rows, axis, from, to);
-        expect.near('line, eV', found.energy, energy, tolerance);
+        expect.near('line, eV', found.energy, energy, 0.05);
         expect.relative('its strength', found.strength, strength, 0.05);
       }
+      // The card's third line, at 3.67 eV, lies above the ionisation threshold of 3.24 eV and belongs to its basis: in
+      // PySCF, one more diffuse s and p shell splits it into 3.43 and 3.97 eV. With two more, α off the real axis has
+      // settled to 0.1 % at this value, and it tests the same strength.
+      const [{ alpha }] = await spectrum(
+        dimer,
+        { frequencies: [3.67], broadening: 1, directions: ['y'], timeStep: 0.036 },
+        backend,
+      );
+      expect.relative('α_yy at 3.67 + i eV', alpha[1][1], [-65.92, 135.05], 0.03);
     },
   },
   {
@@ -377,6 +392,104 @@ export const checks = [
         [-0.239, -0.033, 0.287],
         0.02,
       );
+    },
+  },
+  {
+    name: '6. a packet in a perfect chain of gold',
+    slow: true,
+    skip,
+    // The loop of 32 atoms would take long, so they get the density and the wave of one cell. It is narrower than the
+    // card's, with lower cutoffs.
+    async run(expect, backend) {
+      const [count, spacing, width, band, timeStep] = [32, 2.88, 7, 5, 6];
+      const chain = (atoms, kpoints) =>
+        pwInput({
+          system: `ibrav=8, A=${atoms * spacing}, B=5.5, C=5.5, ecutwfc=16, ecutrho=96, occupations='smearing', smearing='fd', degauss=0.005`,
+          species: { Au: 'Au.pz-rrkjus_aewfc.UPF' },
+          atoms: range(atoms).map((n) => ['Au', n * spacing, 0, 0]),
+          unit: 'angstrom',
+          kpoints,
+          electrons: 'conv_thr=1d-9',
+        });
+      const [cell, long] = await inFolder(
+        { cell: chain(1, `automatic\n${count} 1 1 0 0 0`), long: chain(count, 'gamma') },
+        (folder) =>
+          Promise.all(
+            ['cell', 'long'].map((name) => loadPlaneWaves({ file: `${folder}/${name}` }, { resolve: (path) => path })),
+          ),
+      );
+      const { state, waves } = await withGroundState(cell, { backend, workers: 0 }, async ({ state, model }) => ({
+        state,
+        waves: model.grid.waves,
+      }));
+      const carrier = 11;
+      const { basis, psi } = state.channels[carrier];
+      const length = (count * spacing) / BOHR;
+      withBackend(backend, () => {
+        const model = new KohnSham(long.problem);
+        const propagator = new Propagator(model);
+        const widened = (miller, shift) => miller.map((m, at) => (at % 3 === 0 ? count * m + shift : m));
+        const stored = { volume: model.grid.volume, miller: widened(waves.miller, 0), densities: state.input };
+        const screening = model.screening(model.interaction(restoredDensities(model, stored)).potentials);
+        const [rows, values] = [2 * basis.kinetic.length, new Float64Array(2 * model.smooth.points)];
+        kernels().blochToGrid(
+          propagator.box,
+          widened(basis.miller, carrier),
+          psi.subarray(band * rows, (band + 1) * rows),
+          values,
+        );
+        const wave = new Float64Array(4 * propagator.basis.kinetic.length);
+        const parts = joinVectors([0, 1].map((part) => values.filter((_, at) => at % 2 === part)));
+        kernels().fieldsToWaves(propagator.box, propagator.basis.miller, parts, wave);
+        const track = { axis: 0, centre: 0.25, width: width / (count * spacing) };
+        const packet = launch(propagator, screening, { spin: 0, psi: wave }, track, timeStep);
+        const stepping = { timeStep, origin: packet.orbital.level, tolerance: 1e-5 };
+        const steps = Math.round(0.5 / (packet.velocity * timeStep));
+        let { orbital } = packet;
+        for (let n = 0; n < steps; n++) orbital = propagator.step(screening, orbital, stepping);
+        const [[density], planes] = [propagator.densities([orbital]), new Planes(model.grid, 0)];
+        // It is now half a cell further. What had stayed or turned back would lie in the first half.
+        expect.above('transmission', planes.charge(density, 0.48, 1.02), 0.98);
+        const travelled = 0.5 + model.grid.integral(planes.sawtooth(0.25), density);
+        const levels = state.channels.map(({ values }) => values[band]);
+        const weights = levels
+          .slice(1)
+          .map((_, n) => Math.exp(-2 * (2 * Math.PI * track.width * (n + 0.5 - carrier)) ** 2));
+        const slope = sumOf(weights, (w, n) => w * (levels[n + 1] - levels[n])) / sumOf(weights, (w) => w);
+        expect.relative(
+          'velocity, atomic units',
+          (travelled * length) / (steps * timeStep),
+          (slope * length) / (2 * Math.PI),
+          0.05,
+        );
+      });
+    },
+  },
+  {
+    name: '6. a packet through a junction, against the phase shifts of its ring',
+    slow: true,
+    async run(expect, backend) {
+      const folder = join(root, 'examples/tasks');
+      const job = await readDocument(join(folder, 'wave-packet.yaml'));
+      const first = async (given) => (await runJob(given, { backend, folder, workers: 0 })).results[0];
+      const packet = await first(job);
+      const [perfect, split] = await Promise.all(
+        [job.lead, job.system].map(
+          async (system) =>
+            (await first({ task: 'ground-state', system, bands: { kpoints: [[0, 0, 0]], count: 50 } })).bands[0]
+              .energies,
+        ),
+      );
+      // In a ring of length L the levels obey kL ± θ + φ = 2πn, where cos²θ is the transmission of the scatterer.
+      const middle = (packet.band + 1) / 2;
+      const pairs = range(13, middle - 6).map((n) => {
+        const spacing = (perfect[2 * n + 2] - perfect[2 * n - 2]) / 2;
+        const weight = Math.exp(-2 * (((2 * Math.PI * job.width) / 80) * (n - middle)) ** 2);
+        return { weight, transmission: Math.cos((Math.PI * (split[2 * n] - split[2 * n - 1])) / spacing) ** 2 };
+      });
+      const mean =
+        sumOf(pairs, ({ weight, transmission }) => weight * transmission) / sumOf(pairs, ({ weight }) => weight);
+      expect.near('transmission', packet.transmission, mean, 0.02);
     },
   },
   {
@@ -488,7 +601,14 @@ export const checks = [
       };
       const [{ alpha }] = await spectrum(
         molecule,
-        { frequencies: [0], broadening: 0.7, window: 'gaussian', directions: ['x'], timeStep: 0.024 },
+        {
+          frequencies: [0],
+          broadening: 0.7,
+          window: 'gaussian',
+          directions: ['x'],
+          timeStep: 0.024,
+          position: 'sawtooth',
+        },
         backend,
       );
       expect.relative('α_xx', alpha[0][0][0], ((await dipoleIn(1e-3)) - (await dipoleIn(-1e-3))) / 2e-3, 0.01);

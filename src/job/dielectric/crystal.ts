@@ -37,7 +37,9 @@ export function crystalResponse(system: PlaneWaveSystem, { kernel, transfers }: 
     system,
     kernel,
     tammDancoff: false,
-    drives: transfers.map((transfer) => ('q' in transfer ? { q: transfer.q } : { directions: [transfer.direction] })),
+    drives: transfers.map((transfer) =>
+      'q' in transfer ? { q: transfer.q } : { directions: [transfer.direction], position: 'commutator' },
+    ),
     responses: transfers.map((_, perturbation) => ({ perturbation, shares: [1] })),
   };
 }

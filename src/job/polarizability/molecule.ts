@@ -1,13 +1,29 @@
 // What the plane-wave methods ask of a molecule.
+import { z } from 'zod';
 import { totalOf } from '../../dft/planewave/model.js';
+import type { PlaneWaveProblem } from '../../dft/planewave/problem.js';
 import { GreenwaveError } from '../../errors.js';
 import { AXES, norm, type Vector3, vector } from '../../model/structure.js';
-import { cutsOf } from '../../realtime/kick.js';
+import { cutsOf, POSITIONS, type PositionKind } from '../../realtime/kick.js';
 import { Planes } from '../../realtime/planes.js';
-import type { Kernel } from '../../response/planewave/perturbation.js';
+import { KERNELS } from '../dielectric/method.js';
 import { type ResponseJob, requireClosedShell, unsupported } from '../planewave-response.js';
 import type { PlaneWaveSystem, Solved } from '../planewave-system.js';
 import type { JobContext } from '../task.js';
+
+export const positionChoice = z.enum(POSITIONS).optional();
+export const moleculeFields = {
+  kernel: z.enum(KERNELS).optional(),
+  tammDancoff: z.boolean().optional(),
+  position: positionChoice,
+};
+
+/** The sawtooth comes sooner to the free molecule, and only the commutator gives the response of the periodic array. */
+export function usualPosition({ isolated }: PlaneWaveProblem): PositionKind {
+  return isolated ? 'sawtooth' : 'commutator';
+}
+
+export const UNIT_VECTORS = AXES.map((axis) => vector((n) => Number(n === axis)));
 
 /** The density where the position jumps, over the mean density of the cell. */
 const SPILL = { warn: 0.005, refuse: 0.1 };
@@ -29,10 +45,14 @@ export function requireMolecule({ model: { grid, problem }, state }: Solved, war
 /** The linear response to a field along each of the directions. */
 export function moleculeResponse(
   system: PlaneWaveSystem,
-  { kernel = 'alda', tammDancoff = false }: { kernel?: Kernel; tammDancoff?: boolean },
+  {
+    kernel = 'alda',
+    tammDancoff = false,
+    position = usualPosition(system.problem),
+  }: z.infer<z.ZodObject<typeof moleculeFields>>,
   directions: Vector3[],
   { warn }: JobContext,
-): ResponseJob {
+): ResponseJob & { position: PositionKind } {
   requireClosedShell(system.problem, 'Take the method real-time');
   if (system.problem.kpoints.some(({ k }) => norm(k) > 0))
     throw unsupported('a molecule has no k-points', 'Give K_POINTS gamma, or for a crystal take the task dielectric');
@@ -40,7 +60,8 @@ export function moleculeResponse(
     system,
     kernel,
     tammDancoff,
-    drives: [{ directions: AXES.map((axis) => vector((n) => Number(n === axis))) }],
+    position,
+    drives: [{ directions: UNIT_VECTORS, position }],
     responses: directions.map((shares) => ({ perturbation: 0, shares })),
     check: (solved) => requireMolecule(solved, warn),
   };

@@ -15,12 +15,11 @@ import { type ScanOptions, scan } from '../../scan/scan.js';
 import { chainFields } from '../chain-fields.js';
 import { OutputFiles } from '../output-files.js';
 import { type Chains, planChains } from '../planewave-chains.js';
-import { moleculeFields } from '../planewave-response.js';
 import { loadPlaneWaves, planeWaveSystem } from '../planewave-system.js';
 import { fields } from '../schema.js';
 import { defineMethod, direction, directionOf } from '../spectrum-method.js';
 import type { PolarizabilityCalculation, PolarizabilityRequest } from './method.js';
-import { moleculeResponse } from './molecule.js';
+import { moleculeFields, moleculeResponse } from './molecule.js';
 
 const PARTS = ['real', 'imaginary'] as const;
 const cube = fields({
@@ -101,7 +100,8 @@ export const method = defineMethod(
       broadening,
       views: [(alpha: Complex[]) => alpha],
     };
-    const plan = planChains(job, moleculeResponse(system, job, directions, context), watched, files);
+    const response = moleculeResponse(system, job, directions, context);
+    const plan = planChains(job, response, watched, files);
     return async function* (options) {
       const grown = (await plan.grow(options)).map((outcome) => {
         if (outcome.error) throw errorOf(outcome.error);
@@ -119,7 +119,7 @@ export const method = defineMethod(
         steps: Math.max(...grown.map(({ chain }) => chain.lower.length)),
         change: Math.max(...grown.map(({ change }) => change)),
         strengthSums: grown.map(({ chain }, n) => strengthSum(chain, directions[n])),
-        settings: plan.settings,
+        settings: { ...plan.settings, position: response.position },
       };
       const spectra = grown.map(({ chain }) => chainResponse(chain, plan.settings.tail));
       for (const frequency of frequencies)

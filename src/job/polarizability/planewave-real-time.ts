@@ -1,6 +1,9 @@
 // The polarizability from the dipole after a kick, in plane waves.
 import { z } from 'zod';
+import { ORIGIN } from '../../dft/lattice-points.js';
 import { errorOf } from '../../dft/outcome.js';
+import type { GroundState } from '../../dft/planewave/ground-state.js';
+import type { PlaneWaveProblem } from '../../dft/planewave/problem.js';
 import { GreenwaveError } from '../../errors.js';
 import type { Vector3 } from '../../model/structure.js';
 import {
@@ -11,13 +14,16 @@ import {
   SOLVER_TOLERANCE,
   type Stretch,
 } from '../../realtime/dipole.js';
-import { type ScanOptions, scan } from '../../scan/scan.js';
+import type { Dipoles, PositionKind } from '../../realtime/kick.js';
+import { transitionsAt } from '../../response/planewave/transitions.js';
+import { collect, type ScanOptions, scan } from '../../scan/scan.js';
+import { STATE_TOLERANCE, unsupported, WHOLE } from '../planewave-response.js';
 import { loadPlaneWaves, type PlaneWaveSystem, planeWaveSystem, withGroundState } from '../planewave-system.js';
 import { MAX_STEPS, requireGamma, STRETCHES, TIME_UNIT } from '../real-time.js';
 import { defineMethod } from '../spectrum-method.js';
 import type { JobContext } from '../task.js';
 import type { PolarizabilityCalculation, PolarizabilityRequest } from './method.js';
-import { requireMolecule } from './molecule.js';
+import { positionChoice, requireMolecule, UNIT_VECTORS, usualPosition } from './molecule.js';
 
 /** Of time × broadening. */
 const WINDOWS = { exponential: (x: number) => Math.exp(-x), gaussian: (x: number) => Math.exp((-x * x) / 2) };
@@ -28,13 +34,46 @@ const LONGEST_STEP = 0.008;
 /** Of ω Δt, by default and at most. Crank-Nicolson steps lower a frequency by the share (ω Δt)² / 12. */
 const PHASE = { usual: 0.25, most: 1 };
 
+/** By axis and spin. Undefined where no gap parts the full levels from the empty ones. */
+async function commutatorsOf(
+  problem: PlaneWaveProblem,
+  { channels, occupied, screening, output }: GroundState,
+  options: ScanOptions,
+): Promise<Dipoles[][] | undefined> {
+  const spins: Dipoles[][] = [];
+  for (const { spin, psi: start } of channels) {
+    const occupations = occupied.occupations[spin];
+    if (occupations.some((f) => Math.abs(f - Math.round(f)) > WHOLE)) return undefined;
+    const ground = {
+      screening: screening[spin],
+      density: output[spin],
+      bands: occupations.filter((f) => f > 0.5).length,
+    };
+    const point = { k: ORIGIN, weight: 1, start, drive: { directions: UNIT_VECTORS, position: 'commutator' as const } };
+    const [{ value, error }] = await collect(
+      scan(transitionsAt, { problem, ground, tolerance: STATE_TOLERANCE }, [point], {
+        ...options,
+        onProgress: undefined,
+      }),
+    );
+    if (error?.code === 'UNSUPPORTED') return undefined;
+    if (error) throw errorOf(error);
+    // A spin may have no electrons.
+    const none = new Float64Array(0);
+    spins.push(
+      UNIT_VECTORS.map((_, axis) => ({ bands: value?.from.psi ?? none, forces: value?.dipoles[axis] ?? none })),
+    );
+  }
+  return UNIT_VECTORS.map((_, axis) => spins.map((dipoles) => dipoles[axis]));
+}
+
 /** The dipole at each step, for each kick. */
 async function propagate(
   system: PlaneWaveSystem,
-  run: { kicks: Vector3[]; timeStep: number; steps: number },
+  run: { kicks: Vector3[]; timeStep: number; steps: number; position?: PositionKind },
   context: JobContext,
   options: ScanOptions,
-): Promise<Vector3[][]> {
+): Promise<{ histories: Vector3[][]; position: PositionKind }> {
   // The kick breaks the symmetry, so the ground state must be stationary without it, and far more exact than usual.
   const { scf } = system.problem;
   const problem = {
@@ -42,10 +81,14 @@ async function propagate(
     symmetry: 'none' as const,
     scf: { ...scf, threshold: Math.min(scf.threshold, SCF_THRESHOLD) },
   };
-  const orbitals = await withGroundState({ ...system, problem }, options, async (solved) => {
+  const { orbitals, state } = await withGroundState({ ...system, problem }, options, async (solved) => {
     requireMolecule(solved, context.warn);
-    return orbitalsOf(solved.state);
+    return { orbitals: orbitalsOf(solved.state), state: solved.state };
   });
+  const wanted = (run.position ?? usualPosition(problem)) === 'commutator';
+  const commutators = wanted ? await commutatorsOf(problem, state, options) : undefined;
+  if (run.position === 'commutator' && !commutators)
+    throw unsupported('the commutator needs a gap between full and empty levels', 'Take the sawtooth', 'position');
   const origin = Math.max(...orbitals.filter(({ electrons }) => electrons > 1e-2).map(({ level }) => level));
   const stepping = { timeStep: run.timeStep, origin, tolerance: SOLVER_TOLERANCE };
   const dipoles = run.kicks.map((): Vector3[] => []);
@@ -57,7 +100,7 @@ async function propagate(
     states = [];
     for await (const { index, value, error } of scan(
       kickedMolecule,
-      { problem, ground: orbitals, stepping },
+      { problem, ground: orbitals, stepping, commutators },
       stretches,
       {
         ...options,
@@ -70,12 +113,13 @@ async function propagate(
     }
   }
   options.onProgress?.({ done: run.steps, failed: 0, total: run.steps });
-  return dipoles;
+  return { histories: dipoles, position: commutators ? 'commutator' : 'sawtooth' };
 }
 
 export const method = defineMethod(
   {
     system: planeWaveSystem,
+    position: positionChoice,
     window: z.enum(['exponential', 'gaussian']).optional(),
     timeStep: z.number().positive().optional(),
     duration: z.number().positive().optional(),
@@ -120,9 +164,17 @@ export const method = defineMethod(
       });
     const settings = { window: shape, timeStep: timeStep * TIME_UNIT, duration: steps * timeStep * TIME_UNIT };
     return async function* (options) {
-      const histories = await propagate(system, { kicks, timeStep, steps }, context, options);
+      const { histories, position } = await propagate(
+        system,
+        { kicks, timeStep, steps, position: job.position },
+        context,
+        options,
+      );
       for (const frequency of frequencies)
-        yield { dipoles: histories.map((history) => response(history, timeStep, frequency, window)), settings };
+        yield {
+          dipoles: histories.map((history) => response(history, timeStep, frequency, window)),
+          settings: { ...settings, position },
+        };
     };
   },
 );

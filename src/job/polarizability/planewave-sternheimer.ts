@@ -1,12 +1,12 @@
 // The polarizability one frequency at a time, in plane waves.
 import type { Complex } from '../../linalg/complex.js';
 import type { Outcome } from '../../scan/evaluator.js';
-import { moleculeFields, perturbed } from '../planewave-response.js';
+import { perturbed } from '../planewave-response.js';
 import { solvedPoints, sternheimerFields, sternheimerSettings } from '../planewave-sternheimer.js';
 import { loadPlaneWaves, planeWaveSystem } from '../planewave-system.js';
 import { defineMethod } from '../spectrum-method.js';
 import type { PolarizabilityCalculation, PolarizabilityRequest } from './method.js';
-import { moleculeResponse } from './molecule.js';
+import { moleculeFields, moleculeResponse } from './molecule.js';
 
 export const method = defineMethod(
   { system: planeWaveSystem, ...moleculeFields, ...sternheimerFields },
@@ -31,7 +31,12 @@ export const method = defineMethod(
       )) {
         if (outcomes.push(outcome) < directions.length) continue;
         const error = outcomes.find((own) => own.error)?.error;
-        yield error ? { error } : { dipoles: outcomes.map(({ value }) => value as Complex[]), settings };
+        yield error
+          ? { error }
+          : {
+              dipoles: outcomes.map(({ value }) => value as Complex[]),
+              settings: { ...settings, position: response.position },
+            };
         outcomes = [];
       }
     };

@@ -101,11 +101,11 @@ export class Channel {
     return isRemoved ? PARKED : level - this.levels[n];
   }
 
-  /** Each column times the root of the electrons of its band. */
-  weighted(block: Float64Array): Float64Array {
+  /** Each column times the root of the electrons of its band, or with the power -1 divided by it. */
+  weighted(block: Float64Array, power = 1): Float64Array {
     const [rows, result] = [block.length / this.#roots.length, new Float64Array(block.length)];
     for (const [n, root] of this.#roots.entries())
-      addScaled(result.subarray(n * rows), root, block.subarray(n * rows, (n + 1) * rows));
+      addScaled(result.subarray(n * rows), root ** power, block.subarray(n * rows, (n + 1) * rows));
     return result;
   }
 

@@ -8,6 +8,7 @@ import { Nonlocal } from '../../dft/planewave/nonlocal.js';
 import { AXES, scaled, type Vector3 } from '../../model/structure.js';
 import { solveSymmetric } from '../../numerics/cocg.js';
 import { addScaled, joinVectors, timesEach } from '../../numerics/vectors.js';
+import { positionField } from '../../realtime/kick.js';
 import type { Channel } from './channel.js';
 import type { States } from './perturbation.js';
 
@@ -87,4 +88,11 @@ export function dipoleForce(
     addCombination(basis, force, 1, basis.projectors, augmented);
   }
   return channel.confine(force);
+}
+
+/** The same with r as a sawtooth, for a molecule. */
+export function sawtoothForce(model: KohnSham, channel: Channel, direction: Vector3): Float64Array {
+  const field = positionField(model, direction);
+  const potential = { values: model.smooth.values([field]), blocks: [model.nonlocal.integrals(field)] };
+  return channel.weighted(channel.source(potential), -1);
 }

@@ -4,6 +4,7 @@ import type { Field } from '../../dft/planewave/grid.js';
 import type { Screening } from '../../dft/planewave/model.js';
 import type { PlaneWaveProblem } from '../../dft/planewave/problem.js';
 import { norm, type Vector3, vector } from '../../model/structure.js';
+import type { PositionKind } from '../../realtime/kick.js';
 
 /** What the response needs of the ground state. */
 export interface Ground {
@@ -18,7 +19,7 @@ export interface Ground {
  * The potential exp(iq·r) / |q| with q in fractions, or e·r for Cartesian unit vectors e.
  * Only real orbitals can have more than one direction, since k-points are reduced by the symmetry of one.
  */
-export type Drive = { q: Vector3 } | { directions: Vector3[] };
+export type Drive = { q: Vector3 } | { directions: Vector3[]; position: PositionKind };
 
 /** The bands of a k-point that hold electrons. */
 export interface States {

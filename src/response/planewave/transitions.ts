@@ -10,7 +10,7 @@ import { kernels } from '../../linalg/backend.js';
 import { HARTREE } from '../../model/units.js';
 import type { Evaluator } from '../../scan/evaluator.js';
 import { basesOf, Channel } from './channel.js';
-import { augmentationDipoles, dipoleForce } from './dipoles.js';
+import { augmentationDipoles, dipoleForce, sawtoothForce } from './dipoles.js';
 import { lowestBands } from './lowest-bands.js';
 import type { Drive, Ground, States, Transitions } from './perturbation.js';
 
@@ -47,9 +47,10 @@ function occupiedStates(
     const occupations = values.map((level, n) =>
       metal ? occupationAt(level, metal.fermiLevel, metal.smearing) : Number(n < bands),
     );
-    const filled = Math.max(1, occupations.filter((f) => f > EMPTY).length);
+    const needed = occupations.filter((f) => f > EMPTY).length;
     known = psi;
-    if (filled > count) continue;
+    if (needed > count) continue;
+    const filled = Math.max(1, needed);
     const states = {
       psi: psi.slice(0, 2 * basis.kinetic.length * filled),
       levels: values.slice(0, filled),
@@ -68,7 +69,7 @@ function requireGap(gap: number): void {
   });
 }
 
-/** The value is null for a k-point of a metal that holds no electrons. */
+/** The value is null for a k-point that holds no electrons. */
 export const transitionsAt: Evaluator<TransitionsProblem, TransitionsPoint, Transitions | null> = {
   name: 'plane-wave-transitions',
   module: import.meta.url,
@@ -94,6 +95,7 @@ export const transitionsAt: Evaluator<TransitionsProblem, TransitionsPoint, Tran
         try {
           const parts = { nonlocal, projectors, couplings: screening.couplings };
           const dipoles = drive.directions.map((direction) => {
+            if (drive.position === 'sawtooth') return sawtoothForce(model, channel, direction);
             const position = {
               direction,
               dipoles: nonlocal.ultrasoft ? augmentationDipoles(model, direction) : nonlocal.charges,
