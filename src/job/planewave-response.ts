@@ -40,11 +40,15 @@ export function requireClosedShell({ spins }: PlaneWaveProblem, remedy: string):
   if (spins !== 1) throw unsupported('this method needs a closed shell, and the system has spin', remedy);
 }
 
-function groundOf({ smearing, electrons }: PlaneWaveProblem, { occupied, screening, output }: GroundState): Ground {
+function groundOf(
+  { smearing, electrons }: PlaneWaveProblem,
+  { channels, occupied, screening, output }: GroundState,
+): Ground {
   const ground = { screening: screening[0], density: output[0] };
   const bands = Math.round(electrons / 2);
   const gapped = occupied.occupations.every((list) => list.every((f, n) => Math.abs(f - Number(n < bands)) < WHOLE));
-  if (gapped || !smearing || !occupied.fermiLevels) return { ...ground, bands };
+  if (gapped || !smearing || !occupied.fermiLevels)
+    return { ...ground, bands, highest: channels.reduce((top, { values }) => Math.max(top, values[bands - 1]), -1e3) };
   if (occupied.occupations.some((list) => list[list.length - 1] > 1e-3))
     throw unsupported('the highest band of the ground state holds electrons', 'Raise nbnd');
   const most = Math.max(...occupied.occupations.map((list) => list.filter((f) => Math.abs(f) > WHOLE).length));

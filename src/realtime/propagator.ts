@@ -6,6 +6,7 @@ import { ORIGIN } from '../dft/lattice-points.js';
 import type { Basis } from '../dft/planewave/basis.js';
 import { type Field, reachOf } from '../dft/planewave/grid.js';
 import { type KohnSham, type Screening, totalOf } from '../dft/planewave/model.js';
+import { rippleFloor } from '../dft/planewave/ripple.js';
 import { kernels } from '../linalg/backend.js';
 import { over } from '../linalg/complex.js';
 import type { KernelObject } from '../linalg/kernel-object.js';
@@ -31,11 +32,8 @@ export interface Stepping {
 /** The predictor only sets the potential at the end of the step, and may be this much rougher. */
 const PREDICTOR_SLACK = 100;
 
-/**
- * In electrons/bohr³: the functional responds as if no density were below this. Each factor of 10 costs a diffuse line
- * four times the error, from 0.3 % at 1e-6. Augmentation charges ripple through zero, and need the higher one.
- */
-const DENSITY_FLOOR = { conserving: 1e-7, ultrasoft: 2e-6 };
+/** In electrons/bohr³: the least floor of the density. Lower ones let the kick act in second order. */
+const DENSITY_FLOOR = 1e-7;
 
 export class Propagator {
   readonly model: KohnSham;
@@ -45,9 +43,8 @@ export class Propagator {
   readonly #anchor: { lift: Float64Array; potentials: Field[] } | undefined;
 
   /**
-   * `ground` holds the orbitals at rest. The cutoff makes their density ripple through zero in the vacuum, where the
-   * potential has a cusp and would answer the weakest kick with noise. So changes of the potential are taken about a
-   * density that is moved away from zero, while the potential at rest stays that of the ground state.
+   * `ground` holds the orbitals at rest. Changes of the potential are taken about a density that is moved away from
+   * zero, while the potential at rest stays that of the ground state.
    */
   constructor(model: KohnSham, ground?: readonly Orbital[]) {
     this.model = model;
@@ -57,7 +54,7 @@ export class Propagator {
     const densities = this.densities(ground);
     const values = model.grid.values(model.withCore(densities));
     const total = totalOf(splitVector(values, densities.length));
-    const floor = DENSITY_FLOOR[model.nonlocal.ultrasoft ? 'ultrasoft' : 'conserving'];
+    const floor = Math.max(DENSITY_FLOOR, rippleFloor(total));
     const lift = values.map(
       (n, at) => (total[at % total.length] < 0 ? -1 : 1) * Math.hypot(n, floor / densities.length) - n,
     );

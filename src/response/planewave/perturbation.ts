@@ -12,6 +12,8 @@ export interface Ground {
   density: Field;
   /** The full bands, or for a metal about as many as hold electrons. */
   bands: number;
+  /** The top of the full bands, where the gap is to be tested between k-points too. */
+  highest?: number;
   metal?: { fermiLevel: number; smearing: Smearing };
 }
 

@@ -62,7 +62,7 @@ function occupiedStates(
 
 function requireGap(gap: number): void {
   if (gap > LEAST_GAP) return;
-  const reason = `a full and an empty level are only ${(gap * HARTREE).toFixed(4)} eV apart, as in an open shell or a metal`;
+  const reason = `the gap between full and empty levels is ${(gap * HARTREE).toFixed(4)} eV, as in an open shell or a metal`;
   throw new GreenwaveError('UNSUPPORTED', reason, {
     place: 'system',
     remedy: "Give a closed shell; for a metal, set occupations = 'smearing' and ask for ε at a finite q",
@@ -87,7 +87,7 @@ export const transitionsAt: Evaluator<TransitionsProblem, TransitionsPoint, Tran
         const to = 'q' in drive ? occupiedStates(model, posed, bases[1]) : from;
         const highest = ({ states }: typeof to): number => states.levels[states.levels.length - 1];
         const gap = ground.metal ? 0 : Math.min(to.lowestEmpty - highest(from), from.lowestEmpty - highest(to));
-        if (!ground.metal) requireGap(gap);
+        if (!ground.metal) requireGap(Math.min(gap, from.lowestEmpty - (ground.highest ?? Number.NEGATIVE_INFINITY)));
         const transitions = { k, weight, from: from.states, gap, dipoles: [] };
         if ('q' in drive) return { ...transitions, to: to.states };
         const box = kernels().fftBox(Int32Array.from(model.smooth.shape), reachOf([bases[0].miller]));

@@ -3,6 +3,7 @@ import { exchangeCorrelation, exchangeCorrelationKernel, isSemilocal } from '../
 import type { FieldGrid } from '../../dft/planewave/bloch-grid.js';
 import { derivative, type Field } from '../../dft/planewave/grid.js';
 import type { KohnSham } from '../../dft/planewave/model.js';
+import { rippleFloor } from '../../dft/planewave/ripple.js';
 import { AXES } from '../../model/structure.js';
 import { addScaled, splitVector } from '../../numerics/vectors.js';
 
@@ -22,7 +23,8 @@ export class XcKernel {
   constructor(model: KohnSham, density: Field) {
     const [{ grid, problem }, [charge]] = [model, model.withCore([density])];
     const signed = grid.values([charge]);
-    const n = signed.map((value) => Math.max(THINNEST.local, Math.abs(value)));
+    const floor = rippleFloor(signed);
+    const n = signed.map((value) => Math.max(THINNEST.local, Math.sqrt(value ** 2 + floor ** 2)));
     // The ground state continues e as an odd function to the negative densities that a cutoff leaves.
     const continued = (byNN: Float64Array): Float64Array =>
       byNN.map((value, i) => (n[i] > THINNEST.local ? Math.sign(signed[i]) * value : 0));
