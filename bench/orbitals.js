@@ -50,7 +50,9 @@ for (const [name, { system, rounds }] of Object.entries(SYSTEMS).filter(([name])
 // Only on request, since the fine meshes take minutes.
 for (const [name, { system }] of filters.includes('accuracy') ? Object.entries(SYSTEMS) : []) {
   const [[label, x, y, z], ...others] = system.atoms;
-  const moved = { ...system, atoms: [[label, x + 0.03, y + 0.02, z], ...others] };
+  const atoms = [[label, x + 0.03, y + 0.02, z], ...others];
+  // The error does not come from the k-points, and GPAW's time does.
+  const moved = { ...system, atoms, ...(system.kpoints && { kpoints: { mesh: [2, 2, 2] } }) };
   const error = (usual, fine) => {
     const gaps = usual.forces.flat().map((force, n) => Math.abs(force - fine.forces.flat()[n]));
     return `${Math.max(...gaps).toFixed(4)} eV/Å`;

@@ -1,12 +1,14 @@
 // From atoms to a Hamiltonian or a junction. Every ground state is that of a periodic cell, without a bias.
 import { frameOf, hamiltonianOf } from '../dft/orbitals/hamiltonian.js';
+import { fastSize } from '../dft/orbitals/meshes.js';
 import type { OrbitalProblem } from '../dft/orbitals/problem.js';
+import type { Mesh } from '../electrostatics/mesh.js';
 import { at, placed } from '../errors.js';
 import { defaultPosition, joinHamiltonians } from '../io/junction-files.js';
 import { type BackendName, withBackend } from '../linalg/backend.js';
 import type { Hamiltonian } from '../model/hamiltonian.js';
 import { placeAll } from '../model/junction.js';
-import { AXES, cross, norm, vectorAt } from '../model/structure.js';
+import { AXES, cross, moved, norm, vector, vectorAt } from '../model/structure.js';
 import type { BulkAtoms, DeviceAtoms } from './atoms-hamiltonian.js';
 import { axisOf, shapedHamiltonian } from './hamiltonian-system.js';
 import { cutJunction, type LoadedJunction, toElectrode } from './junction-system.js';
@@ -18,11 +20,16 @@ const SMEARING = 0.025;
 /** In Å. The k-points along a lead sample a ring of this length. */
 const RING = 200;
 
-function solve(problem: OrbitalProblem, { signal, warn }: JobContext, backend: BackendName): Promise<Hamiltonian> {
+interface Solution {
+  hamiltonian: Hamiltonian;
+  mesh?: Mesh;
+}
+
+function solve(problem: OrbitalProblem, { signal, warn }: JobContext, backend: BackendName): Promise<Solution> {
   return withOrbitalState(problem, { backend, signal }, ({ model, state }) => {
     if (state.channels.some(({ space }) => space.dropped > 0))
       warn('some orbitals are nearly dependent. Levels leave them out, but transport does not');
-    return hamiltonianOf(model, state);
+    return { hamiltonian: hamiltonianOf(model, state), mesh: model.mesh };
   });
 }
 
@@ -34,7 +41,7 @@ export async function solveHamiltonian(
   context: JobContext,
   backend: BackendName,
 ): Promise<Hamiltonian> {
-  return solve(await load(system, context, backend), context, backend);
+  return (await solve(await load(system, context, backend), context, backend)).hamiltonian;
 }
 
 const lengthOf = (row: number[]): number => norm(vectorAt(row));
@@ -71,6 +78,16 @@ function electrodeMesh({ cell, direction }: ElectrodeAtoms, device: DeviceAtoms)
   });
 }
 
+/** Where the device's cell is whole steps of a lead's mesh, it takes them, so that the mesh itself does not scatter. */
+function onMeshOf({ mesh }: Solution, device: OrbitalProblem): OrbitalProblem {
+  const { cell, integration } = device;
+  if (!mesh || !cell || integration.kind !== 'mesh' || integration.grid) return device;
+  const grid = vector((axis) => Math.round(norm(cell[axis]) / norm(mesh.steps[axis])));
+  const fits = (count: number, axis: number): boolean =>
+    count >= 4 && fastSize(count) === count && norm(moved(cell[axis], mesh.steps[axis], -count)) < 1e-4;
+  return grid.every(fits) ? { ...device, integration: { ...integration, grid } } : device;
+}
+
 export async function solveDevice(
   system: DeviceAtoms,
   context: JobContext,
@@ -94,7 +111,7 @@ export async function solveDevice(
     distinct.set(key, distinct.get(key) ?? at(`system.electrodes[${lead}]`, read));
     return { ...toElectrode(entry, lead), key };
   });
-  const solved = new Map<string, Hamiltonian>();
+  const solved = new Map<string, Solution>();
   for (const [key, own] of distinct) {
     const fail = (error: unknown): never => {
       throw placed(error, `system.electrodes[${leads.findIndex((lead) => lead.key === key)}]`);
@@ -104,14 +121,14 @@ export async function solveDevice(
   const frame = frameOf(problem);
   const electrodes = leads.map((lead, index) => ({
     ...lead,
-    hamiltonian: solved.get(lead.key) as Hamiltonian,
+    ...(solved.get(lead.key) as Solution),
     position:
       lead.position ??
       at(`electrode ${lead.name}`, () => defaultPosition(frame, index, leads.length, system.buffer ?? [])),
   }));
   // An electrode that does not fit is refused before the long loop of the device.
   placeAll(frame, electrodes, system);
-  const device = await solve(problem, context, backend);
+  const { hamiltonian: device } = await solve(onMeshOf(electrodes[0], problem), context, backend);
   // The Fermi level of the device's own cell is that of a superlattice. Its potential must meet that of the leads.
   return withBackend(backend, () => joinHamiltonians(device, { ...system, electrodes }, context.warn, 'potential'));
 }

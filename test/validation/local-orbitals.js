@@ -193,7 +193,7 @@ export const checks = [
     const printed = table(carbonChainResult('bias0.TBT.TRANS_Left-Right'));
     const energies = printed.map(([energy]) => energy);
     const perfect = await transmissions(carbonJunction(12), energies, options);
-    expect.near('whole numbers', perfect, perfect.map(Math.round), 1e-5);
+    expect.near('whole numbers', perfect, perfect.map(Math.round), 1e-6);
     expect.equal('channels', [...new Set(perfect.map(Math.round))], [0, 2]);
     const junction = carbonJunction(20);
     junction.atoms[9] = ['N', 4.4, 4, 12.065];

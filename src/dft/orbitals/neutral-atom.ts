@@ -30,11 +30,13 @@ const RIPPLE = 1e-4;
 const WIDEST = 0.36;
 const [WAVE_STEP, WAVES] = [0.25, 400];
 
-function spacingFor(grid: RadialGrid, energies: Float64Array): number {
+function spacingFor(grid: RadialGrid, energies: Float64Array, charge: number): number {
+  // A bond changes the density of one electron by a greater share, so less of its ripple is taken out.
+  const ripple = charge === 1 ? RIPPLE / 2 : RIPPLE;
   const weighted = timesEach(grid.weights, energies);
   const spectrum = kernels().besselTransform(0, grid.radii, weighted, WAVE_STEP, WAVES);
   // A cubic mesh of spacing h adds the transform at its six shortest waves, 2π/h, to the integral.
-  const last = spectrum.reduce((index, value, i) => (6 * Math.abs(value) > RIPPLE ? i : index), 0);
+  const last = spectrum.reduce((index, value, i) => (6 * Math.abs(value) > ripple ? i : index), 0);
   return Math.min(WIDEST, (2 * Math.PI) / ((last + 1) * WAVE_STEP));
 }
 
@@ -69,7 +71,7 @@ export function neutralAtomOf(
     potential: table(potential, reach),
     energyDensity: table(energies, reach),
     energy: grid.integral(timesEach(areas, energies)),
-    spacing: spacingFor(grid, timesEach(areas, energies)),
+    spacing: spacingFor(grid, timesEach(areas, energies), charge),
   };
 }
 

@@ -24,6 +24,8 @@ export interface NumericalSettings {
 
 /** The wall rises from this share of the radius, with this height in hartree bohr. */
 const [WALL_START, WALL_HEIGHT] = [0.9, 20];
+/** From this share of the radius, an orbital is bent to end level. */
+const LEVELLED = 0.97;
 /** The radius of diffuse functions, over that of their valence shell. */
 const DIFFUSE_REACH = 1.8;
 const [SHORTEST, LONGEST] = [1.2, 25];
@@ -74,7 +76,9 @@ function radiusOf(atom: RadialAtom, level: AtomicLevel, energyShift: number): nu
 }
 
 function shellOf({ l, grid, u }: Confined, radius: number, inner: (r: number) => number = () => 0): Shell {
-  const outer = grid.interpolant(u);
+  const [solved, end] = [grid.interpolant(u), grid.edges[grid.edges.length - 1]];
+  // The wall leaves a slight slope at its end, at which the energy of a GGA would jump as a point crosses.
+  const outer = (r: number): number => solved(r) * (1 - Math.max(0, (r / end - LEVELLED) / (1 - LEVELLED)) ** 3);
   const difference = (r: number): number => outer(r) - inner(r);
   const own = new RadialGrid([...grid.edges.filter((edge) => edge < radius), radius]);
   const norm = Math.sqrt(own.integral(own.radii.map((r) => difference(r) ** 2)));
