@@ -6,7 +6,7 @@ import { magnetOf } from '#dist/response/magnons/magnet.js';
 import { root } from '../../scripts/sources.js';
 import { groundState, pwInput, runInput } from '../support/espresso.js';
 import { near, scratch } from '../support/helpers.js';
-import { antiferromagnet, COLLINEAR, chainSusceptibility, randomMetal, TURNED } from '../support/magnets.js';
+import { antiferromagnet, COLLINEAR, columnOf, liouvillianOf, randomMetal, TURNED } from '../support/magnets.js';
 import { summedSusceptibility } from '../support/spin-oracle.js';
 
 const job = { task: 'spin-susceptibility', q: [0.5, 0, 0], frequencies: [0, 0.3], broadening: 0.05, directions: ['x'] };
@@ -20,12 +20,20 @@ for (const [smearing, recursion] of [
     const { model, input } = await randomMetal(smearing);
     const magnet = magnetOf(model, { input, fermiLevel: 0.35 });
     const [q, z] = [
-      [1 / 3, 0, 1],
+      [0.2, -0.1, 1.1],
       [0.2, 0.1],
     ];
     const expected = summedSusceptibility(magnet, q, z);
     t.true(expected.flat().every((chi) => Math.hypot(...chi) > 1e-3));
-    near(t, await chainSusceptibility(magnet, q, z, recursion, 200, { workers: 0 }), expected, 1e-6);
+    const operator = await liouvillianOf(magnet, q, { workers: 0 });
+    for (const field of [0, 1, 2])
+      near(
+        t,
+        columnOf(operator, field, recursion, 200)(z),
+        expected.map((row) => row[field]),
+        1e-6,
+      );
+    operator.dispose();
     model.dispose();
   });
 }

@@ -1,6 +1,7 @@
 // Small magnets for the spin susceptibility.
 import { KohnSham } from '#dist/dft/planewave/model.js';
 import { readPwInput } from '#dist/io/espresso/input.js';
+import { withBackend } from '#dist/linalg/backend.js';
 import { range } from '#dist/linalg/matrix.js';
 import { moved } from '#dist/model/structure.js';
 import { extendChain, startChain } from '#dist/numerics/chain.js';
@@ -66,29 +67,36 @@ export async function randomMetal(smearing) {
   return { model, input };
 }
 
-/** χ[moment][field] at z, from chains of a given length. */
-export async function chainSusceptibility(magnet, q, z, recursion, steps, options) {
+const none = new Float64Array(0);
+const NO_STATES = {
+  basis: { miller: new Int32Array(0), kinetic: none, projectors: none },
+  psi: none,
+  values: none,
+  occupations: none,
+  lowestEmpty: Number.POSITIVE_INFINITY,
+};
+
+/** With `oneSided`, all pairs lie between k and k + q, as in the formula of Adler and Wiser. */
+export async function liouvillianOf(magnet, q, { oneSided, ...options }) {
   const { model, hamiltonian, kpoints, densities } = magnet;
-  const [behind, bands, ahead] = await Promise.all(
-    [-1, 0, 1].map((sign) =>
-      filledBands(
-        magnet,
-        kpoints.map(({ k }) => moved(k, folded(q), sign)),
-        options,
-      ),
-    ),
-  );
-  const frozen = {
-    ...model.problem,
-    hamiltonian,
-    bands,
-    kernel: spinKernel(model, densities),
-    weights: kpoints.map(({ weight }) => weight),
-  };
-  const operator = new SpinLiouvillian(frozen, { q, ahead, behind });
-  const columns = range(3).map((axis) =>
-    chainResolvent(extendChain(operator, startChain(operator, recursion, operator.source(axis)), steps), 'none')(z),
-  );
-  operator.dispose();
-  return range(3).map((moment) => columns.map((column) => column[moment]));
+  const at = (sign) =>
+    filledBands(
+      magnet,
+      kpoints.map(({ k }) => moved(k, folded(q), sign)),
+      options,
+    );
+  const [bands, ahead, weights] = [await at(0), await at(1), kpoints.map(({ weight }) => weight)];
+  const behind = oneSided ? bands.map(() => NO_STATES) : await at(-1);
+  return withBackend(options.backend, () => {
+    const frozen = { ...model.problem, hamiltonian, bands, kernel: spinKernel(model, densities), weights };
+    if (!oneSided) return new SpinLiouvillian(frozen, { q, ahead, behind });
+    return new SpinLiouvillian(
+      { ...frozen, bands: [...bands, ...ahead], weights: [...weights, ...weights] },
+      { q, ahead: [...ahead, ...behind], behind: [...behind, ...bands] },
+    );
+  });
 }
+
+/** The column of χ for a field, as a function of the complex frequency. */
+export const columnOf = (operator, axis, recursion, steps) =>
+  chainResolvent(extendChain(operator, startChain(operator, recursion, operator.source(axis)), steps), 'none');

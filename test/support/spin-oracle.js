@@ -1,4 +1,4 @@
-// The spin susceptibility by a sum over all pairs of states of a mesh, with a kernel from finite differences.
+// The spin susceptibility by a sum over all pairs of states, with a kernel from finite differences.
 import { exchangeCorrelation } from '#dist/dft/functional.js';
 import { reciprocalOf } from '#dist/dft/lattice-points.js';
 import { occupationAt } from '#dist/dft/occupations.js';
@@ -20,7 +20,7 @@ function potentialAt(functional, [n, ...m]) {
   return [(up + down) / 2, ...m.map((part) => (((up - down) / 2) * part) / size)];
 }
 
-/** `q` must join points of the mesh. Gives χ[moment][field] at the complex frequency z. */
+/** χ[moment][field] at the complex frequency z. The lower state of each pair lies on the mesh. */
 export function summedSusceptibility({ model, hamiltonian, densities, kpoints, fermiLevel }, q, z) {
   const { grid, problem } = model;
   const { shape, points, volume } = grid;
@@ -31,7 +31,7 @@ export function summedSusceptibility({ model, hamiltonian, densities, kpoints, f
   ]);
   const wavesOf = (ks) => tabulate(points, ks.length, (i, g) => phase(2 * Math.PI * dot(ks[g], places[i])));
   const box = kernels().fftBox(hamiltonian.shape, grid.reach);
-  const states = kpoints.map(({ k }) => {
+  const statesAt = (k) => {
     const { miller, kinetic, projectors } = complexBasis(model, k);
     const size = kinetic.length;
     const h = zeros(2 * size);
@@ -42,16 +42,26 @@ export function summedSusceptibility({ model, hamiltonian, densities, kpoints, f
     const waves = wavesOf(range(size).map((g) => moved(k, [...miller.subarray(3 * g, 3 * g + 3)])));
     const filling = values.map((level) => occupationAt(level, fermiLevel, problem.smearing));
     return { values, filling, spins: [0, size].map((row) => multiply(waves, block(vectors, row, size))) };
+  };
+  const pairsOf = (from, to, weight, sign) =>
+    range(from.values.length)
+      .flatMap((n) =>
+        range(to.values.length).map((m) => ({ from, to, n, m, share: weight * (from.filling[n] - to.filling[m]) })),
+      )
+      .filter(({ n, m, share }) => Math.abs(share) > 1e-9 && sign * (to.values[m] - from.values[n]) > 0);
+  const pairs = kpoints.flatMap(({ k, weight }) => {
+    const [behind, here, ahead] = [-1, 0, 1].map((sign) =>
+      statesAt(
+        moved(
+          k,
+          q.map((x) => x - Math.round(x)),
+          sign,
+        ),
+      ),
+    );
+    return [...pairsOf(here, ahead, weight, 1), ...pairsOf(behind, here, weight, -1)];
   });
   box.dispose();
-  const pairs = kpoints.flatMap(({ k, weight }, at) => {
-    const isImage = (other) => moved(moved(k, q), other.k, -1).every((x) => Math.abs(x - Math.round(x)) < 1e-9);
-    const [from, to] = [states[at], states[kpoints.findIndex(isImage)]];
-    return range(from.values.length)
-      .flatMap((n) => range(to.values.length).map((m) => ({ from, to, n, m })))
-      .map((pair) => ({ ...pair, share: weight * (from.filling[pair.n] - to.filling[pair.m]) }))
-      .filter(({ share }) => Math.abs(share) > 1e-9);
-  });
   // ψ_n† σ ψ_m of each pair, times the volume.
   const product = (a, b) =>
     tabulate(points, pairs.length, (i, p) => {

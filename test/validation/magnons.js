@@ -1,11 +1,22 @@
 // Magnons of antiferromagnetic hydrogen against a sum over all states by another program, and exact properties.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { withGroundState } from '#dist/job/planewave-system.js';
 import { spinSpectra } from '#dist/job/spin-response.js';
 import { range } from '#dist/linalg/matrix.js';
 import { HARTREE, RYDBERG } from '#dist/model/units.js';
+import { strongestLine } from '#dist/response/magnons/chains.js';
+import { magnetOf } from '#dist/response/magnons/magnet.js';
 import { DEBIAN_PSEUDO, groundState, inRydbergUnits, pwInput, runInput } from '../support/espresso.js';
-import { addSpinOrbit, antiferromagnet, COLLINEAR, problemOf, TURNED } from '../support/magnets.js';
+import {
+  addSpinOrbit,
+  antiferromagnet,
+  COLLINEAR,
+  columnOf,
+  liouvillianOf,
+  problemOf,
+  TURNED,
+} from '../support/magnets.js';
 import { referencePath } from '../support/reference.js';
 
 const cutoff = 'ecutwfc=15, nr1=18, nr2=18, nr3=18';
@@ -13,28 +24,31 @@ const hydrogen = antiferromagnet(COLLINEAR, { cutoff, mesh: '4 4 4' });
 const task = 'spin-susceptibility';
 
 /** q, then the magnon in meV, its weight, and the static χ in 1/hartree with and without the kernel. */
-const MAGNONS = [
-  [[0.05, 0, 0], 49.03, 0.228, -238.3, -24.67],
-  [[0.125, 0, 0], 109.28, 0.473, -225.3, -24.3],
+const ON_MESH = [
   [[0.25, 0, 0], 162.82, 0.758, -254.6, -23.87],
   [[0.5, 0, 0], 189.75, 1.257, -364.9, -21.7],
   [[0.25, 0.25, 0.25], 245.05, 1.065, -239.5, -21.93],
 ];
 
+/**
+ * The same, and the length of a chain that has converged. These numbers belong to pairs between k and k + q alone, which
+ * off the mesh give poles that are not opposite. So the operator is set up with those pairs, and not as in a job.
+ */
+const OFF_MESH = [
+  [[0.05, 0, 0], 49.03, 0.228, -238.3, 1400],
+  [[0.125, 0, 0], 109.28, 0.473, -225.3, 1200],
+];
+
 /** pw.x 6.7: the energy in Ry, the force on the first atom in Ry/bohr, and every second level at Γ in eV. */
 const SPIN_ORBIT = {
-  'Si.rel-pbe-rrkj.UPF': [
-    -16.70000814,
-    [0.00529438, -0.00213482, 0.00112797],
-    [-5.6248, 6.3356, 6.4459, 6.5471, 8.7818],
-  ],
-  'Si_r.upf': [-15.5234678, [0.00409429, -0.00164992, 0.00102637], [-5.61, 6.3679, 6.4752, 6.5741, 8.8237]],
+  'Si_r.upf': [-16.70000814, [0.00529438, -0.00213482, 0.00112797], [-5.6248, 6.3356, 6.4459, 6.5471, 8.7818]],
+  'Si.rel-pbe-rrkj.UPF': [-15.5234678, [0.00409429, -0.00164992, 0.00102637], [-5.61, 6.3679, 6.4752, 6.5741, 8.8237]],
 };
 
 const ironPath = referencePath('espresso', 'fe-lda.scf.in');
 
 export const checks = [
-  ...MAGNONS.map(([q, energy, weight, still, bare]) => ({
+  ...ON_MESH.map(([q, energy, weight, still, bare]) => ({
     name: `A, B: the magnon of hydrogen at q = ${q}`,
     slow: true,
     async run(expect, backend) {
@@ -50,6 +64,34 @@ export const checks = [
       const [free] = await runInput(hydrogen, { ...job, kernel: 'none' }, { backend });
       expect.relative('static χ without the kernel', HARTREE * free.chi[0][0][0], bare, 0.01);
       expect.equal('a line without the kernel', free.peak, undefined);
+    },
+  })),
+  ...OFF_MESH.map(([q, energy, weight, still, steps]) => ({
+    name: `A: the magnon of hydrogen at q = ${q}, from pairs between k and k + q`,
+    slow: true,
+    async run(expect, backend) {
+      const problem = await problemOf(hydrogen.replace('1d-11', '1d-13'));
+      await withGroundState({ problem }, { backend, workers: 0 }, async ({ model, state, options, on }) => {
+        const operator = await liouvillianOf(
+          on(() => magnetOf(model, state)),
+          q,
+          { ...options, oneSided: true },
+        );
+        const column = on(() => columnOf(operator, 0, 'pseudo-hermitian', steps));
+        operator.dispose();
+        const width = 1e-5;
+        const intensity = (sign) => (frequency) => -sign * column([sign * frequency, width])[0][1];
+        const [up, down] = [1, -1].map((sign) =>
+          strongestLine(
+            intensity(sign),
+            range(2000).map((n) => (n * width) / 2),
+          ),
+        );
+        expect.near('energy, meV', 1000 * HARTREE * up, energy, 0.5);
+        expect.relative('weight', width * intensity(1)(up), weight, 0.01);
+        expect.relative('static χ', column([0, width])[0][0], still, 0.01);
+        expect.above('the poles differ in size, meV', 1000 * HARTREE * Math.abs(up - down), 5);
+      });
     },
   })),
   {
