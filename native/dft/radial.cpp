@@ -2,26 +2,9 @@
 #include <cmath>
 
 #include "core/kernel.h"
+#include "dft/bessel.h"
 
 namespace gw {
-namespace {
-
-double sphericalBessel(int l, double x) {
-  // The upward recurrence loses digits for x below l.
-  if (x < 0.5 + 0.5 * l) {
-    double term = 1;
-    for (int k = 1; k <= l; ++k) term *= x / (2 * k + 1);
-    double sum = term;
-    for (int k = 1; std::abs(term) > 1e-16 * std::abs(sum); ++k) sum += term *= -x * x / (2 * k * (2 * (l + k) + 1));
-    return sum;
-  }
-  double value = std::sin(x) / x, before = l > 0 ? std::cos(x) / x : 0;
-  for (int k = 0; k < l; ++k) before = std::exchange(value, (2 * k + 1) / x * value - before);
-  return value;
-}
-
-}  // namespace
-
 GW_KERNEL(double, complementaryError, double x) { return std::erfc(x); }
 
 // table(i, n) = Σ_r functions(r, n) j_l(i step r). The functions include their weights of integration.

@@ -8,7 +8,7 @@
 namespace gw::orbitals {
 
 constexpr int blockPoints = 256;
-constexpr int mostShellDegree = 4;
+constexpr int mostShellDegree = 8;
 
 struct Point {
   double r[3], weight;

@@ -14,6 +14,7 @@ export const TASK_SUMMARIES: Record<string, string> = {
   electrostatics: 'potentials and capacitances of electrodes and dielectrics',
   charging: 'a molecule among electrodes: addition energies and Coulomb diamonds',
   polarizability: 'the absorption of a molecule',
+  lines: 'its excitation energies and strengths',
   dielectric: 'the dielectric and loss functions of a crystal',
   'spin-susceptibility': 'magnons',
   'wave-packet': 'one electron through an atomistic junction',

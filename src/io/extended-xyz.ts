@@ -55,7 +55,7 @@ function columnsOf(properties: string | undefined, cursor: Cursor): { species: n
 const isAtom = (words: string[]): boolean =>
   words.length > 3 && !words.slice(1, 4).some((word) => Number.isNaN(toNumber(word)));
 
-export function parseExtendedXyz(cursor: Cursor): Structure {
+function parseFrame(cursor: Cursor): Structure {
   const count = cursor.count('the number of atoms', MAX_ATOMS);
   cursor.requireRoom(4 * count, `${count} atoms`);
   const keys = keysOf(
@@ -73,9 +73,30 @@ export function parseExtendedXyz(cursor: Cursor): Structure {
     structure.species.push(speciesOf(words[species]));
     structure.positions.push(vectorAt(position));
   }
-  for (let text = cursor.text(); text !== undefined; text = cursor.text()) {
-    if (isAtom(wordsOf(text))) throw cursor.fault(`there are more than the ${count} atoms that the file states`);
-    if (/^\s*\d+\s*$/.test(text)) throw cursor.fault('a second structure begins here', 'Keep the one that you mean');
-  }
   return structure;
+}
+
+/** Moves on to the next structure, and tells whether there is one. */
+function findNext(cursor: Cursor, { species }: Structure): boolean {
+  while (!/^\s*\d+\s*$/.test(cursor.peek(() => cursor.text()) ?? '')) {
+    const text = cursor.text();
+    if (text === undefined) return false;
+    if (isAtom(wordsOf(text)))
+      throw cursor.fault(`there are more than the ${species.length} atoms that the file states`);
+  }
+  return true;
+}
+
+export function parseExtendedXyz(cursor: Cursor): Structure {
+  const structure = parseFrame(cursor);
+  if (!findNext(cursor, structure)) return structure;
+  cursor.text();
+  throw cursor.fault('a second structure begins here', 'Keep the one that you mean');
+}
+
+/** One structure after another. */
+export function parseTrajectory(cursor: Cursor): Structure[] {
+  const frames = [parseFrame(cursor)];
+  while (findNext(cursor, frames[frames.length - 1])) frames.push(parseFrame(cursor));
+  return frames;
 }

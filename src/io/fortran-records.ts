@@ -35,6 +35,12 @@ export class Fields {
     return this;
   }
 
+  /** Without the blanks that pad it. */
+  text(length: number): string {
+    const codes = Array.from({ length }, () => this.#view.getUint8(this.#at++));
+    return String.fromCharCode(...codes).trim();
+  }
+
   integers(count: number): Int32Array {
     const values = new Int32Array(count);
     for (let i = 0; i < count; i++, this.#at += 4) values[i] = this.#view.getInt32(this.#at, this.#little);

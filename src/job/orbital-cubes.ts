@@ -1,12 +1,13 @@
 // The cube files of a ground state in local orbitals.
 import { atomicNumberOf } from '../dft/orbitals/atom/configuration.js';
 import { totalOf } from '../dft/orbitals/model.js';
-import type { OrbitalProblem } from '../dft/orbitals/problem.js';
+import type { OrbitalProblem, OrbitalSpecies, Sites } from '../dft/orbitals/problem.js';
 import { sizeOf } from '../dft/orbitals/radial-table.js';
 import { densityOn, orbitalOn, potentialOn, samplingMesh } from '../dft/orbitals/sampling.js';
 import type { Mesh } from '../electrostatics/mesh.js';
 import { GreenwaveError } from '../errors.js';
 import { CUBE_TITLES, writeCube } from '../io/cube.js';
+import type { OutputFile } from '../io/output-file.js';
 import { latticeOf, norm, scaled, toFractions } from '../model/structure.js';
 import { addScaled, sumOf } from '../numerics/vectors.js';
 import type { CubeInput } from './ground-state-fields.js';
@@ -35,21 +36,36 @@ function orbitalField(name: string, { kpoints, atoms, species, spins }: OrbitalP
   };
 }
 
+export function writeMeshCube(
+  file: OutputFile,
+  { atoms, species }: Sites & { species: Pick<OrbitalSpecies, 'element' | 'charge'>[] },
+  mesh: Mesh,
+  title: string,
+  values: Float64Array,
+): void {
+  const cell = latticeOf((axis) => scaled(mesh.steps[axis], mesh.shape[axis]));
+  writeCube(file, {
+    title,
+    cell,
+    origin: mesh.origin,
+    shape: mesh.shape,
+    atoms: atoms.map((atom) => ({ species: atom.species, fractions: toFractions(atom.position, cell) })),
+    species: species.map(({ element, charge }) => ({ atomicNumber: charge && atomicNumberOf(element), charge })),
+    values,
+  });
+}
+
 export function planCubes(job: CubeInput, problem: OrbitalProblem, files: OutputFiles<SolvedOrbitals>): void {
   const add = (place: string, name: string | undefined, title: string, field: Field): void =>
     files.add(place, name, (solved, file) => {
       const mesh = samplingMesh(solved.model);
-      const { atoms, species } = solved.model.problem;
-      const cell = latticeOf((axis) => scaled(mesh.steps[axis], mesh.shape[axis]));
-      writeCube(file, {
+      writeMeshCube(
+        file,
+        solved.model.problem,
+        mesh,
         title,
-        cell,
-        origin: mesh.origin,
-        shape: mesh.shape,
-        atoms: atoms.map((atom) => ({ species: atom.species, fractions: toFractions(atom.position, cell) })),
-        species: species.map(({ element, charge }) => ({ atomicNumber: charge && atomicNumberOf(element), charge })),
-        values: solved.on(() => field(solved, mesh)),
-      });
+        solved.on(() => field(solved, mesh)),
+      );
     });
   add('cube.density', job.density, CUBE_TITLES.density, ({ model, state }, mesh) =>
     densityOn(model, mesh, totalOf(state.field.densityMatrices)),

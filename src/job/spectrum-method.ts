@@ -17,16 +17,19 @@ export type Outcomes<Value> = AsyncIterable<Value | { error: ErrorRecord }>;
 /** Runs the work through the scan layer, passing `options` on. If it throws, the remaining points fail. */
 export type Calculation<Value> = (options: ScanOptions) => Outcomes<Value>;
 
+/** With `again`, a further request shares the work of the first. Without it, the job is planned anew. */
+type Planned<Request, Value> = Calculation<Value> & { again?(request: Request): Calculation<Value> };
+
 export interface Method<Request, Value> {
   /** With `system`. */
   shape: z.ZodRawShape;
   /** Throws on bad input, before any long work. */
-  plan(job: unknown, request: Request, context: JobContext): Promise<Calculation<Value>>;
+  plan(job: unknown, request: Request, context: JobContext): Promise<Planned<Request, Value>>;
 }
 
 export function defineMethod<Shape extends z.ZodRawShape, Request, Value>(
   shape: Shape,
-  plan: (job: z.infer<z.ZodObject<Shape>>, request: Request, context: JobContext) => Promise<Calculation<Value>>,
+  plan: (job: z.infer<z.ZodObject<Shape>>, request: Request, context: JobContext) => Promise<Planned<Request, Value>>,
 ): Method<Request, Value> {
   return { shape, plan };
 }
@@ -93,9 +96,11 @@ export function defineSpectrumTask<Shape extends z.ZodRawShape, Request, Value, 
       ),
     async plan(given, context) {
       const method = await chosenMethod(registry, given);
+      let first: Planned<Request, Value> | undefined;
       return defineTask({ method: z.string(), ...method.shape, ...shape }, (job) =>
         plan(job as z.infer<z.ZodObject<Shape>>, async (request, count) => {
-          const calculation = await method.plan(job, request, context);
+          const calculation = first?.again?.(request) ?? (await method.plan(job, request, context));
+          first ??= calculation;
           return (options) => completed(calculation(options), count);
         }),
       ).plan(given, context);

@@ -22,6 +22,8 @@ export interface Sites {
   positions: Vector3[];
   /** Site i has the orbitals from firstOrbital[i] up to firstOrbital[i + 1]. */
   firstOrbital: Int32Array;
+  /** Of the species of each site, where the file names them. */
+  labels?: string[];
 }
 
 /** H(k) is the sum of the terms times e^{2πi k·R}. */

@@ -102,10 +102,20 @@ export class Krylov {
     return this.#extend(x).norm;
   }
 
-  /** Adds one vector, by one application of the operator. The process must be open and below its capacity. */
-  step(): void {
+  /** v, to which the next step applies the operator. */
+  get next(): Matrix {
+    return block(this.#vectors, 0, this.#vectors.rows, this.length, 1);
+  }
+
+  /** The newest column of H, with b below it. */
+  get lastColumn(): Matrix {
+    return block(this.#reduced, 0, this.length + 1, this.length - 1, 1);
+  }
+
+  /** Adds one vector. The process must be open and below its capacity. `image` is A v, where the caller has it. */
+  step(image: Matrix = this.#operator.apply(this.next)): void {
     const column = this.length++;
-    const { parts, norm } = this.#extend(this.#operator.apply(block(this.#vectors, 0, this.#vectors.rows, column, 1)));
+    const { parts, norm } = this.#extend(image);
     setBlock(this.#reduced, 0, column, parts[1]);
     setEntry(this.#reduced, this.length, column, [norm, 0]);
   }

@@ -21,12 +21,12 @@ export interface AtomicQuadrature extends Quadrature {
   addForces(energies: Float64Array, forces: Float64Array): void;
 }
 
-export function atomicQuadrature(
+/** Each sphere fills all space, before the atoms share it. */
+export function atomicSpheres(
   { atoms }: Sites,
-  species: OrbitalSpecies[],
-  { level }: QuadratureSettings,
-): AtomicQuadrature {
-  const { radii, degree } = LEVELS[level];
+  species: Pick<OrbitalSpecies, 'element' | 'shells'>[],
+  { radii, degree }: { radii: number; degree: number },
+): { points: Float64Array; volumes: number[]; owners: Int32Array } {
   // Near its nucleus an integrand is almost spherical.
   const [inner, middle, outer] = [0.35, 0.6, 1].map((share) => sphereRule(Math.round(share * degree) | 1));
   const [coordinates, volumes, atomOf]: number[][] = [[], [], []];
@@ -45,8 +45,16 @@ export function atomicQuadrature(
       }
     }
   }
-  const centres = Float64Array.from(atoms.flatMap(({ position }) => position));
-  const [points, owners] = [Float64Array.from(coordinates), Int32Array.from(atomOf)];
+  return { points: Float64Array.from(coordinates), volumes, owners: Int32Array.from(atomOf) };
+}
+
+export function atomicQuadrature(
+  sites: Sites,
+  species: OrbitalSpecies[],
+  { level }: QuadratureSettings,
+): AtomicQuadrature {
+  const { points, volumes, owners } = atomicSpheres(sites, species, LEVELS[level]);
+  const centres = Float64Array.from(sites.atoms.flatMap(({ position }) => position));
   return {
     points,
     owners,

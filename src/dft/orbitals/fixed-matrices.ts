@@ -4,7 +4,7 @@ import { range } from '../../linalg/matrix.js';
 import { moved, type Vector3 } from '../../model/structure.js';
 import { splitVector } from '../../numerics/vectors.js';
 import { type Image, neighboursOf } from './neighbours.js';
-import { type Pair, Pairs } from './pairs.js';
+import { overlappingPairs, type Pair, type Pairs } from './pairs.js';
 import type { Sites } from './problem.js';
 import { reachOf, sizeOf } from './radial-table.js';
 import type { Tables } from './tables.js';
@@ -36,10 +36,11 @@ export class FixedMatrices {
     this.#sites = sites;
     this.#tables = tables;
     const radii = tables.species.map(({ shells }) => reachOf(shells));
-    const sizes = sites.atoms.map(({ species }) => sizeOf(tables.species[species].shells));
-    this.pairs = new Pairs(sites, sizes);
-    for (const [a, images] of neighboursOf(sites, radii, radii).entries())
-      for (const { atom, cell } of images) this.pairs.pair(a, atom, ...cell);
+    this.pairs = overlappingPairs(
+      sites,
+      tables.species.map(({ shells }) => shells),
+    );
+    const { sizes } = this.pairs;
     this.#projected = neighboursOf(sites, tables.projectors.map(reachOf), radii).map((images, centre) =>
       images.map((image) => this.#project(image, centre)),
     );

@@ -3,7 +3,9 @@
 import { kernels } from '../../linalg/backend.js';
 import { type Matrix, zeros } from '../../linalg/matrix.js';
 import { moved, toCartesian, type Vector3 } from '../../model/structure.js';
+import { neighboursOf } from './neighbours.js';
 import type { Sites } from './problem.js';
+import { type RadialTable, reachOf, sizeOf } from './radial-table.js';
 
 export interface Pair {
   first: number;
@@ -97,4 +99,16 @@ export class Pairs {
       );
     return this.#layout;
   }
+}
+
+/** The pairs of atoms whose functions overlap. `shells` goes by species. */
+export function overlappingPairs(sites: Sites, shells: readonly (readonly RadialTable[])[]): Pairs {
+  const radii = shells.map(reachOf);
+  const pairs = new Pairs(
+    sites,
+    sites.atoms.map(({ species }) => sizeOf(shells[species])),
+  );
+  for (const [a, images] of neighboursOf(sites, radii, radii).entries())
+    for (const { atom, cell } of images) pairs.pair(a, atom, ...cell);
+  return pairs;
 }

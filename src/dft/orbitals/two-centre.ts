@@ -78,7 +78,8 @@ function channelsOf(a: readonly Shell[], b: readonly Shell[]): Channel[] {
 
 const couplings = new Map<string, [m: number, n: number, harmonic: number, factor: number][]>();
 
-function couplingsOf(l: number, other: number, L: number): [number, number, number, number][] {
+/** The terms of ∫ Y_lm(r) Y_l'n(r - R) that go with Y_L of R, beside a radial integral over j_L(kR). */
+export function couplingsOf(l: number, other: number, L: number): [number, number, number, number][] {
   const key = `${l} ${other} ${L}`;
   const known = couplings.get(key);
   if (known) return known;

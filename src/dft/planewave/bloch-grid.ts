@@ -16,7 +16,7 @@ export class BlochGrid implements FieldGrid {
   readonly points: number;
   readonly #box: KernelObject<'FftBox'>;
 
-  constructor({ volume, points, shape }: Grid, waves: Waves) {
+  constructor({ volume, points, shape }: Pick<Grid, 'volume' | 'points' | 'shape'>, waves: Waves) {
     this.waves = waves;
     this.length = 2 * waves.squares.length;
     this.volume = volume;

@@ -25,12 +25,11 @@ import {
 /** The old layout has no cell. This gives it from another file, and throws where there is none. */
 export type CellSource = () => { cell: LatticeVectors; path: string };
 
-/** The number of orbitals of each species. */
-function readSpecies(records: Records, count: number): number[] {
+function readSpecies(records: Records, count: number): { label: string; orbitals: number }[] {
   if (count < 1) throw records.fault(`the header states ${count} species`);
   // A label of 20 characters, the valence and the number of orbitals.
   const fields = records.next('the species', 32 * count);
-  return Array.from({ length: count }, () => fields.skip(28).integers(1)[0]);
+  return Array.from({ length: count }, () => ({ label: fields.text(20), orbitals: fields.skip(8).integers(1)[0] }));
 }
 
 function parseCurrent(records: Records): SiestaMatrices {
@@ -50,18 +49,16 @@ function parseCurrent(records: Records): SiestaMatrices {
   const geometry = records.next('the supercell and the atoms', 12 * cells + 32 * atoms);
   const translations = toVectors(geometry.integers(3 * cells));
   const positions = toVectors(geometry.reals(3 * atoms), BOHR);
-  const firstOrbital = toFirstOrbitals(
-    records,
-    Int32Array.from([0, ...geometry.skip(4 * atoms).integers(atoms)]),
-    orbitals,
-  );
-  for (const count of readSpecies(records, species)) records.next('the orbitals of a species', 12 * count);
+  const kindOf = geometry.integers(atoms);
+  const firstOrbital = toFirstOrbitals(records, Int32Array.from([0, ...geometry.integers(atoms)]), orbitals);
+  const kinds = readSpecies(records, species);
+  for (const kind of kinds) records.next('the orbitals of a species', 12 * kind.orbitals);
   if (version === 2) records.next('the k-grid', 60);
   const counts = readCounts(records, orbitals, components);
   const rows = { counts, columns: readColumns(records, counts, cells * orbitals) };
   const h = readHamiltonian(records, counts, components);
   const s = readValues(records, counts, 'the overlap');
-  const sites = { positions, firstOrbital };
+  const sites = { positions, firstOrbital, labels: Array.from(kindOf, (n) => kinds[n - 1]?.label ?? '') };
   return {
     ...rows,
     ...listedImages(rows, translations),
@@ -77,8 +74,8 @@ function parseCurrent(records: Records): SiestaMatrices {
 }
 
 function readOldAtoms(records: Records, orbitals: number): Int32Array {
-  for (const count of readSpecies(records, records.integers('the number of species', 1)[0]))
-    for (let orbital = 0; orbital < count; orbital++) records.next('an orbital of a species', 12);
+  for (const kind of readSpecies(records, records.integers('the number of species', 1)[0]))
+    for (let orbital = 0; orbital < kind.orbitals; orbital++) records.next('an orbital of a species', 12);
   const [atoms] = records.integers('the number of atoms', 1);
   records.next('the species of the atoms', 4 * atoms);
   const owners = records.integers('the atoms of the orbitals', 2 * orbitals).filter((_, at) => at % 2 === 0);

@@ -5,4 +5,5 @@ export const METHODS: Entry<PolarizabilityRequest, Dipoles>[] = [
   ['liouville-lanczos', 'plane waves', () => import('./planewave-lanczos.js')],
   ['sternheimer', 'plane waves', () => import('./planewave-sternheimer.js')],
   ['real-time', 'plane waves', () => import('./planewave-real-time.js')],
+  ['product-basis', 'local orbitals', () => import('./orbital-product-basis.js')],
 ];
