@@ -47,7 +47,7 @@ function poisson() {
       },
     ],
   });
-  const costs = [0.9, 0.45, 0.26].map((share) => {
+  const costs = [0.7, 0.4, 0.22].map((share) => {
     const tree = gradedTree(environment, [0, 0, 0], share, 2);
     const start = cpuSeconds();
     const space = new ElementSpace(tree, environment, 3);

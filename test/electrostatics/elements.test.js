@@ -155,6 +155,7 @@ test('bad environments are refused with the reason', async (t) => {
     [{ electrodes: [plate(0, 1, 0, 'a'), plate(2, 3, 1, 'a')] }, /second part/],
     [{ walls: 'grounded', electrodes: [plate(0, 2, 1)] }, /touches the wall -x/],
     [{ charges: [gaussian] }, /net charge of 1 e has no fixed potential/],
+    [{ charges: [gaussian, { ...gaussian, charge: -1, center: [0, 0, 5] }] }, /a wall cuts this Gaussian/],
     [{ electrodes: [plate(1, 1, 1)] }, /no volume/],
     [{ electrodes: [plate(6, 7, 1)] }, /outside the box/],
     [{ electrodes: [plate(2, 1, 1)] }, /wrong order/],

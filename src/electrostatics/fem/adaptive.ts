@@ -140,6 +140,16 @@ function solveOn(space: ElementSpace, environment: Environment, goals: Goals): S
   return { conductors: influences.slice(0, last), charges: influences[last], capacitance, fields, peak, indicators };
 }
 
+function stepOn(tree: Octree, environment: Environment, goals: Goals, degree: number): Step & Pick<Solution, 'space'> {
+  const space = new ElementSpace(tree, environment, degree);
+  try {
+    return { ...solveOn(space, environment, goals), space };
+  } catch (error) {
+    space.dispose();
+    throw error;
+  }
+}
+
 /** The largest relative change of a wanted quantity. */
 function changeOf(now: Step, before: Step, environment: Environment, goals: Goals): number {
   const probes = goals.probes.length / 3;
@@ -169,7 +179,7 @@ function marked(indicators: Float64Array): number[] {
 }
 
 export function requireRoom(tree: Octree, { degree, maxUnknowns }: Environment['mesh'], reason: string): void {
-  if (tree.leaves().length * degree ** 3 <= maxUnknowns) return;
+  if (tree.leaves().length * Math.max(2, degree) ** 3 <= maxUnknowns) return;
   throw new GreenwaveError('NOT_CONVERGED', `${reason}, and a finer mesh would exceed ${maxUnknowns} unknowns`, {
     remedy: 'Raise mesh.maxUnknowns or mesh.tolerance',
   });
@@ -177,18 +187,21 @@ export function requireRoom(tree: Octree, { degree, maxUnknowns }: Environment['
 
 export function solveAdaptively(environment: Environment, goals: Goals, frame = frameOf(environment)): Solution {
   const { degree, tolerance } = environment.mesh;
-  const tree = startingTree(environment, frame, goals.probes);
+  const tree = startingTree(
+    environment,
+    frame,
+    goals.probes.length > 0 ? goals.probes : (goals.samples ?? goals.probes),
+  );
   let before: (Step & { total: number; change: number }) | undefined;
   for (let error = Number.POSITIVE_INFINITY; ; ) {
     const known = Number.isFinite(error) ? `is still ${error.toExponential(1)}` : 'is not yet known';
     requireRoom(tree, environment.mesh, `the error of the potential ${known}`);
-    const space = new ElementSpace(tree, environment, degree);
-    let step: Step;
-    try {
-      step = solveOn(space, environment, goals);
-    } catch (failure) {
-      space.dispose();
-      throw failure;
+    const { space, ...step } = stepOn(tree, environment, goals, degree);
+    if (degree === 1) {
+      // Linear elements have no degree to spare, so quadratic ones show where they err.
+      const quadratic = stepOn(tree, environment, goals, 2);
+      quadratic.space.dispose();
+      step.indicators = quadratic.indicators;
     }
     const total = sumOf(step.indicators, (value) => value);
     const change = before ? changeOf(step, before, environment, goals) : Number.POSITIVE_INFINITY;
@@ -198,7 +211,7 @@ export function solveAdaptively(environment: Environment, goals: Goals, frame = 
       error = SAFETY * Math.max(change, ratio * before.change) * Math.max(1, ratio / (1 - ratio));
     }
     // A mesh that has not yet found a feature may stand still for a while, but its indicators are large.
-    error = Math.max(error, total / MOST_OVERESTIMATE);
+    error = Math.max(error, degree === 1 ? total : total / MOST_OVERESTIMATE);
     // The elements hold the solution exactly.
     if (total < 1e-3 * tolerance) error = Math.min(error, total);
     if (error <= tolerance) {

@@ -257,11 +257,27 @@ export function byPotential(environment: Environment): Environment {
 }
 
 /** Gauss's law has no solution for a net charge between insulating walls. */
-export function requireGround({ conductors }: Environment, charge: number, what: string, place: string): void {
-  if (conductors.length > 0 || Math.abs(charge) < 1e-12) return;
+export function requireGround(
+  { conductors, charges, box }: Environment,
+  charge: number,
+  what: string,
+  place: string,
+): void {
+  if (conductors.length > 0) return;
+  const remedy = 'Add an electrode, or set "walls" to "grounded"';
+  const cut = charges.findIndex(
+    (part) => 'center' in part && box.some((wall, side) => Math.abs(wall - part.center[side >> 1]) < 7 * part.width),
+  );
+  if (Math.abs(charge) < 1e-12 && cut < 0) return;
+  if (Math.abs(charge) < 1e-12)
+    refuse(
+      'a wall cuts this Gaussian, and no potential is fixed for the net charge that is left',
+      `${place}.charges[${cut}]`,
+      remedy,
+    );
   refuse(
     `${what} of ${Number(charge.toPrecision(6))} e has no fixed potential anywhere, so its field has nowhere to end`,
     place,
-    'Add an electrode, or set "walls" to "grounded"',
+    remedy,
   );
 }

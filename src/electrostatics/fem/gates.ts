@@ -80,9 +80,10 @@ export function addEnvironment(options: GateOptions): Model {
     const far = moved([0, 0, 0], step, size / environment.unit.bohr / norm(step));
     return cell.map((x, n) => x + far[n % 3]);
   });
-  const groups = [model.sites.positions, ...cells].map((group) => group.map((x) => x * environment.unit.bohr));
-  const samples = joinVectors(beyond).map((x) => x * environment.unit.bohr);
-  const { response, space } = solveAdaptively(environment, { probes: joinVectors(groups), samples });
+  const groups = [model.sites.positions, ...cells];
+  const samples = joinVectors([...groups, ...beyond]).map((x) => x * environment.unit.bohr);
+  // A site on the edge of a contact would never meet a bound on the largest error.
+  const { response, space } = solveAdaptively(environment, { probes: new Float64Array(0), samples });
   space.dispose();
   const energy = model.energyUnit === 'meV' ? -1000 : -1;
   const sources = [
