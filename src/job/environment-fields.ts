@@ -10,14 +10,12 @@ import { range } from '../linalg/matrix.js';
 import type { ParameterValues } from '../model/scalar.js';
 import { parameterCases, type SweepOptions } from '../transport/sweep.js';
 import type { OutputFiles } from './output-files.js';
-import { axis, fields } from './schema.js';
+import { fields } from './schema.js';
+import { values } from './sweep-fields.js';
 
-export const scannedValues = z.union([z.number(), ...axis.options], {
-  error: 'a number, a list of numbers, or { from, to, count }',
-});
 /** `readEnvironment` checks the details. */
 export const environmentField = z.record(z.string(), z.unknown());
-export const parametersField = z.record(z.string(), scannedValues).optional();
+export const parametersField = z.record(z.string(), values).optional();
 export const paraviewFields = { fields: z.string().optional(), mesh: z.string().optional() };
 export const paraviewField = fields(paraviewFields);
 
@@ -38,8 +36,8 @@ export function voltageCases(environment: Environment, parameters: SweepOptions[
       remedy: `Give at most ${MOST_CASES}`,
     });
   return range(cases.length).map((n) => {
-    const values = cases.at(n)?.parameters;
-    return { ...(values && { parameters: values }), volts: potentialsOf(environment, values) };
+    const given = cases.at(n)?.parameters;
+    return { ...(given && { parameters: given }), volts: potentialsOf(environment, given) };
   });
 }
 

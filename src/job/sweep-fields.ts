@@ -9,7 +9,9 @@ import { type Measured, plotSettings } from './scan-plot.js';
 import { axis } from './schema.js';
 import { systemForms } from './system-forms.js';
 
-const values = z.union([z.number(), ...axis.options], { error: 'a number, a list of numbers, or { from, to, count }' });
+export const values = z.union([z.number(), ...axis.options], {
+  error: 'a number, a list of numbers, or { from, to, count }',
+});
 
 export const sweepFields = {
   system: systemForms,

@@ -35,6 +35,8 @@ test.serial('the diamond of a state is as wide as its crossings and as tall as i
   t.regex(warnings.join('\n'), /reach into the metal of source.*\n.*metal of drain/);
   t.true(neutral.electronsInMetal > 1e-6 && neutral.electronsInMetal < 0.01, `${neutral.electronsInMetal}`);
   t.true(cation.gateCoupling > 0 && cation.gateCoupling < 0.5);
+  // Nearly a point charge, 4.325 Å above ε = 10.
+  near(t, [anion.imageEstimate, neutral.imageEstimate], [0.681, -0.681], 0.001);
   const { xs, ys, values } = (await openJob(job, {})).plan.plot([anion, neutral, cation]);
   const open = xs.filter((_, n) => values[(ys.length - 1) / 2 + 1][n] > 0);
   near(t, [open[0], open.at(-1)], [neutral.crossing, anion.crossing], 4 * (xs[1] - xs[0]));

@@ -4,9 +4,10 @@ import { type EnvironmentDescription, type MeshInput, WALL_NAMES } from '../../e
 import { type Environment, nameOf, readEnvironment } from '../../electrostatics/fem/environment.js';
 import { GreenwaveError } from '../../errors.js';
 import { AXES } from '../../model/structure.js';
-import { BOHR } from '../../model/units.js';
+import { BOHR, HARTREE } from '../../model/units.js';
 import type { OrbitalProblem, Sites } from '../orbitals/problem.js';
 import { reachOf } from '../orbitals/radial-table.js';
+import { sheetImageEnergy } from './analysis.js';
 import { centreOf } from './molecule-mesh.js';
 
 /** In Å. The molecule lies on an oxide below it in z, between a source at lower x and a drain at higher x. */
@@ -24,13 +25,29 @@ export interface Transistor {
   mesh?: MeshInput;
 }
 
-/** The defaults are those of J. Avery, PhD thesis (2011), section 7.2, but for the height of the electrodes. */
-export function transistorAround({ atoms }: Sites, transistor: Transistor): EnvironmentDescription {
-  const { oxide = 50, permittivity = 10, height = 1, distance = 1, electrodeHeight = 50, electrodeWidth } = transistor;
-  const [[left, right], [front, back], [bottom, top]] = AXES.map((axis) => {
+/** Those of J. Avery, PhD thesis (2011), section 7.2, which gives no height of the electrodes. */
+const TRANSISTOR = { oxide: 50, permittivity: 10, height: 1, distance: 1, electrodeHeight: 50 };
+
+/** In Å, the least and the largest coordinate of a nucleus along each axis. */
+const extentOf = ({ atoms }: Sites): number[][] =>
+  AXES.map((axis) => {
     const coordinates = atoms.map(({ position }) => position[axis] * BOHR);
     return [Math.min(...coordinates), Math.max(...coordinates)];
   });
+
+/** In eV: C of the image energy -q² C, were the charge spread over the molecule's outline above a bare oxide. */
+export function sheetEstimate(molecule: Sites, transistor: Transistor): number {
+  const { permittivity, height } = { ...TRANSISTOR, ...transistor };
+  const [length, width, depth] = extentOf(molecule).map(([low, high]) => high - low);
+  // The closed form cancels for a line.
+  return (
+    HARTREE * BOHR * sheetImageEnergy(Math.max(length, 0.1), Math.max(width, 0.1), height + depth / 2, permittivity)
+  );
+}
+
+export function transistorAround(molecule: Sites, transistor: Transistor): EnvironmentDescription {
+  const { oxide, permittivity, height, distance, electrodeHeight, electrodeWidth } = { ...TRANSISTOR, ...transistor };
+  const [[left, right], [front, back], [bottom, top]] = extentOf(molecule);
   const [surface, middle] = [bottom - height, (front + back) / 2];
   // Source and drain screen the gap, so walls this far away do not matter.
   const margin = 4 * Math.max(oxide, electrodeHeight, right - left + 2 * distance, electrodeWidth ?? 0, 25);

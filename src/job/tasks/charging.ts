@@ -1,6 +1,6 @@
 import { type Charging, chargingOf, type StateEnergy, stableCharge } from '../../dft/charging/analysis.js';
 import { meshEvaluator, type SolvedState, stateEvaluator } from '../../dft/charging/evaluators.js';
-import { vacuumAround, vacuumCorrection } from '../../dft/charging/surroundings.js';
+import { sheetEstimate, vacuumAround, vacuumCorrection } from '../../dft/charging/surroundings.js';
 import { type Environment, potentialsOf } from '../../electrostatics/fem/environment.js';
 import type { Picture } from '../../electrostatics/fem/picture.js';
 import { type ErrorRecord, GreenwaveError } from '../../errors.js';
@@ -30,6 +30,8 @@ export interface ChargingResult extends Charging, Pick<Voltages, 'parameters'> {
   vacuum?: { energy: number; chargingEnergy?: number; additionEnergy?: number } | { error: ErrorRecord };
   /** The charging energy less that in vacuum. */
   imageShift?: number;
+  /** That of an even sheet of charge above the oxide of a `transistor`. */
+  imageEstimate?: number;
   chargeError?: number;
   electronsInMetal?: number;
   iterations?: number;
@@ -74,7 +76,7 @@ function rowsAt(
   voltages: Voltages,
   states: StateInput[],
   outcomes: Outcome<SolvedState>[],
-  { environment, workFunction }: { environment: Environment; workFunction: number },
+  { environment, workFunction, sheet }: { environment: Environment; workFunction: number; sheet?: number },
   vacuums: ChargingResult['vacuum'][],
 ): ChargingResult[] {
   const rates = ratesOf(environment, voltages);
@@ -112,6 +114,7 @@ function rowsAt(
       ...(vacuum && 'error' in vacuum && { error: { ...vacuum.error, message: `in vacuum: ${vacuum.error.message}` } }),
       ...(free !== undefined &&
         charging.chargingEnergy !== undefined && { imageShift: charging.chargingEnergy - free }),
+      ...(sheet !== undefined && { imageEstimate: -(2 * charge + 1) * sheet }),
       ...{ chargeError, electronsInMetal, iterations, settings: mesh },
     };
   });
@@ -124,7 +127,8 @@ export const task = defineTask(chargingFields, async (job, context): Promise<Pla
   const files = new OutputFiles<Picture>(context);
   const { problem, states } = await loadCharging(job, files.context);
   const { environment, molecule } = problem;
-  const settings = { environment, workFunction: job.workFunction };
+  const sheet = job.transistor && sheetEstimate(molecule, job.transistor);
+  const settings = { environment, workFunction: job.workFunction, sheet };
   const cases = voltageCases(environment, job.parameters);
   const drawn = addParaview(files, job.paraview, environment);
   const pictured = states.findIndex(({ charge, filling }) =>

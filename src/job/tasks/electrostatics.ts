@@ -26,14 +26,13 @@ import {
   environmentField,
   parametersField,
   paraviewField,
-  scannedValues,
   type Voltages,
   voltageCases,
 } from '../environment-fields.js';
 import { triple } from '../kpoints.js';
 import { OutputFiles } from '../output-files.js';
 import { fields } from '../schema.js';
-import { parameterColumns } from '../sweep-fields.js';
+import { parameterColumns, values as scannedValues } from '../sweep-fields.js';
 import { type Column, defineTask, type Plan } from '../task.js';
 
 export interface ElectrostaticsResult extends Pick<Voltages, 'parameters'> {
