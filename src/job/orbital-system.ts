@@ -6,13 +6,14 @@ import { type OrbitalState, type SolveOptions, solveOrbitals } from '../dft/orbi
 import { fastSize } from '../dft/orbitals/meshes.js';
 import { type ModelParts, OrbitalModel } from '../dft/orbitals/model.js';
 import type { OrbitalProblem, OrbitalSpecies } from '../dft/orbitals/problem.js';
+import { Tables } from '../dft/orbitals/tables.js';
 import { latticeRotations, noSymmetry, symmetricPoints } from '../dft/symmetry.js';
 import { at, GreenwaveError } from '../errors.js';
 import { readPwInput } from '../io/espresso/input.js';
 import { readOrbitalState } from '../io/orbital-state-file.js';
 import { resolveBackend, withBackend } from '../linalg/backend.js';
 import { speciesOf } from '../model/elements.js';
-import { toCartesian, vectorAt } from '../model/structure.js';
+import { dualOf, norm, toCartesian, type Vector3, vector, vectorAt } from '../model/structure.js';
 import { BOHR } from '../model/units.js';
 import { sumOf } from '../numerics/vectors.js';
 import { aborted } from '../scan/executor.js';
@@ -40,6 +41,8 @@ export type OrbitalInput = z.infer<typeof orbitalSystem>;
 type AtomsForm = z.infer<typeof orbitalAtomsSystem>;
 
 const DEPENDENCE = 1e-7;
+/** Times the default spacing. Here the force on an oxygen atom errs by about 1 eV/Å. */
+const WIDE_MESH = 1.25;
 /** Beyond it the mesh, whose cost is linear, is faster than analytic integrals. */
 const MOST_ANALYTIC_ATOMS = 40;
 
@@ -79,6 +82,26 @@ function integrationOf(
 
 type Orbitals = Pick<OrbitalProblem, 'species' | 'functional' | 'integration' | 'dependence'>;
 
+/** A spacing that serves other programs can be far too wide for a hard pseudopotential, and still converge. */
+function warnOfMesh(
+  { species, functional, integration }: Omit<Orbitals, 'dependence'>,
+  { cell }: Geometry,
+  { warn }: JobContext,
+): void {
+  if (integration.kind !== 'mesh') return;
+  const { grid, spacing } = integration;
+  const given = grid && cell ? Math.max(...dualOf(cell).map((row, axis) => 1 / (grid[axis] * norm(row)))) : spacing;
+  if (given === undefined) return;
+  const tables = new Tables(species, functional);
+  const needs = species.map((_, s) => tables.neutralAtom(s).spacing);
+  const least = Math.min(...needs);
+  if (given <= WIDE_MESH * least) return;
+  const [wide, fine] = [given, least].map((length) => (BOHR * length).toFixed(2));
+  warn(
+    `the mesh has a spacing of ${wide} Å, and ${species[needs.indexOf(least)].label} needs ${fine} Å: forces and levels may be far off`,
+  );
+}
+
 function orbitalsOf(
   system: OrbitalInput,
   geometry: Geometry,
@@ -93,6 +116,7 @@ function orbitalsOf(
   });
   const integration = integrationOf(system, geometry, recipes);
   const species = recipes.map((recipe) => speciesFrom(recipe, functional, integration.kind === 'atomic'));
+  warnOfMesh({ species, functional, integration }, geometry, context);
   return { species, functional, integration, dependence: system.dependence ?? DEPENDENCE };
 }
 
@@ -196,11 +220,16 @@ async function loadFileForm(system: z.infer<typeof orbitalFileSystem>, context: 
       remedy: 'Remove it, or noncolin',
     });
   const { cell, electrons, spins, moment, smearing } = input;
+  // An isolated molecule may be listed across the faces of its cell.
+  const whole = (fractions: Vector3): Vector3 =>
+    input.isolated
+      ? vector((axis) => fractions[axis] - Math.round(fractions[axis] - input.atoms[0].fractions[axis]))
+      : fractions;
   const geometry = {
     labels: input.species.map(({ label, pseudopotential: { element } }) =>
       speciesOf(/^[a-z]+/i.exec(label)?.[0] ?? '') === speciesOf(element) ? label : speciesOf(element),
     ),
-    atoms: input.atoms.map(({ species, fractions }) => ({ species, position: toCartesian(fractions, cell) })),
+    atoms: input.atoms.map(({ species, fractions }) => ({ species, position: toCartesian(whole(fractions), cell) })),
     cell: input.isolated ? undefined : cell,
   };
   const ions = input.species.map(({ pseudopotential }) => pseudopotential);

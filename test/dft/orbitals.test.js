@@ -11,6 +11,7 @@ import { add, subtract, tabulate } from '#dist/linalg/matrix.js';
 import { moved } from '#dist/model/structure.js';
 import { HARTREE } from '#dist/model/units.js';
 import { root } from '../../scripts/sources.js';
+import { groundState, pwInput } from '../support/espresso.js';
 import { near, scratch } from '../support/helpers.js';
 import { forceTwoWays, hydrogen, orbitalProblem, orbitalState, silicon, water } from '../support/orbitals.js';
 
@@ -165,6 +166,30 @@ test('a stored state and a checkpoint spare the loop', async (t) => {
     t.is(scfErrors.length, 1);
   }
   await t.throwsAsync(orbitalState({ ...minimal, restart: path('h2.json') }), { code: 'FOREIGN_FILE' });
+});
+
+test('a mesh that is too wide gets a warning', async (t) => {
+  const warnings = [];
+  await orbitalState(
+    { atoms: hydrogen, basis: 'sz', mesh: { spacing: 0.3 } },
+    {},
+    { onWarning: (text) => warnings.push(text) },
+  );
+  t.regex(warnings[0], /a spacing of 0.30 Å, and H needs 0.1\d Å/);
+});
+
+test('an isolated molecule of pw.x is the same molecule, though it lies across its cell', async (t) => {
+  const atoms = [hydrogen[0], ['H', 0.2, 0.3, 0.65 - 8]];
+  const input = pwInput({
+    system: "ibrav=1, A=8, ecutwfc=10, assume_isolated='mt'",
+    species: { H: 'gth-lda' },
+    atoms,
+    unit: 'angstrom',
+  });
+  const { totalEnergy } = await groundState(input, {
+    system: { file: 'pw.in', basis: 'gth-szv', quadrature: 'coarse' },
+  });
+  near(t, totalEnergy, (await orbitalState(minimal)).totalEnergy, 1e-7);
 });
 
 test('a signal ends the loop', async (t) => {
