@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { RECURSIONS } from '../numerics/chain.js';
 import { TAILS } from '../numerics/chain-spectrum.js';
 
-const length = z.int().min(1).max(1_000_000).optional();
+const length = z.int().min(2).max(1_000_000).optional();
 
 export const chainFields = {
   recursion: z.enum(RECURSIONS).optional(),

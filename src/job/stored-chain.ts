@@ -49,11 +49,18 @@ function agree(ours: Identity[string], theirs: unknown): boolean {
   return ours.length === theirs.length && ours.every((x, n) => Math.abs(x - theirs[n]) <= 1e-10 * (1 + Math.abs(x)));
 }
 
+/** Without the white space that an editor or a copy to Windows leaves at the ends of lines, and of the file. */
 function linesOf(bytes: Buffer): Buffer[] {
   const lines: Buffer[] = [];
-  for (let start = 0, end = bytes.indexOf('\n'); end >= 0; start = end + 1, end = bytes.indexOf('\n', start))
+  for (let start = 0; start < bytes.length; ) {
+    const found = bytes.indexOf('\n', start);
+    const next = found < 0 ? bytes.length : found + 1;
+    let end = next;
+    while (end > start && bytes[end - 1] <= 32) end--;
     lines.push(bytes.subarray(start, end));
-  return lines;
+    start = next;
+  }
+  return lines.slice(0, lines.findLastIndex((line) => line.length > 0) + 1);
 }
 
 export class ChainFile<Ground> {
@@ -83,9 +90,9 @@ export class ChainFile<Ground> {
         remedy: 'Upgrade greenwave',
       });
     const lines = linesOf(bytes);
-    const sum = lines.at(-1)?.toString('latin1') ?? '';
-    const covered = bytes.subarray(0, bytes.length - sum.length - 1);
-    if (lines.length < 3 || sum !== createHash('sha256').update(covered).digest('hex')) throw damaged();
+    const hash = createHash('sha256');
+    for (const line of lines.slice(0, -1)) hash.update(line).update('\n');
+    if (lines.length < 3 || lines[lines.length - 1].toString('latin1') !== hash.digest('hex')) throw damaged();
     const { identity } = JSON.parse(lines[0].toString());
     const differing = Object.keys(this.#identity).filter((name) => !agree(this.#identity[name], identity[name]));
     if (differing.length > 0) throw foreign(`these chains belong to a job that differs in: ${differing.join(', ')}`);

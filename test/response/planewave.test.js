@@ -73,6 +73,8 @@ test.serial('a chain of format 1 is extended, and a foreign or damaged one is le
   t.is((await run({ ...job, steps: 2 }, options))[0].steps, 10);
   near(t, alphas(await run(job, options)), alphas(await run(molecule)), 1e-4);
   const text = readFileSync(path('chain'), 'utf8');
+  writeFileSync(path('chain'), `${text}\n`.replaceAll('\n', '\r\n'));
+  await t.notThrowsAsync(run(job, options));
   writeFileSync(path('chain'), text.slice(0, -100));
   await refused({}, 'BAD_FILE', /damaged/);
   writeFileSync(path('chain'), text.replace('"format":1', '"format":2'));

@@ -237,6 +237,31 @@ export const checks = [
         for (const n of [1, 2]) expect.below('error over that without a tail', errors[n] / errors[0], 1);
       }),
   },
+  {
+    name: 'long ultrasoft chains of both recursions, against Sternheimer',
+    slow: true,
+    skip: !hasDebianPseudo,
+    async run(expect, backend) {
+      const pseudopotentials = { N: join(DEBIAN_PSEUDO, 'N.pbe-n-rrkjus_psl.1.0.0.UPF') };
+      const system = {
+        atoms: [
+          ['N', 0, 0, 0],
+          ['N', 1.1, 0, 0],
+        ],
+        cell: cube(10),
+        xc: 'pbe',
+        cutoff: 150,
+        pseudopotentials,
+      };
+      const alphas = async (more) =>
+        (await run({ system, frequencies: [0, 13, 30], broadening: 0.5, ...more }, backend)).map(
+          ({ alpha }) => alpha[0][0],
+        );
+      const exact = await alphas({ method: 'sternheimer', tolerance: 1e-7 });
+      for (const recursion of RECURSIONS)
+        expect.relative(recursion, await alphas({ recursion, steps: 2000 }), exact, 1e-5);
+    },
+  },
   ...peers.molecules.map(({ about, input, job, broadening_Ry: eta, rows }) => ({
     name: about,
     skip: !hasDebianPseudo,

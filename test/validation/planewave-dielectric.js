@@ -153,8 +153,10 @@ export const checks = [
         frequencies: [0, 9],
         broadening: 1.5,
       };
-      const all = epsilons(await onInput(carbide('', 'automatic\n2 2 2 1 1 1'), job, backend));
-      expect.relative('ε', all.slice(2), all.slice(0, 2), 2e-3);
+      for (const kernel of ['none', 'alda']) {
+        const all = epsilons(await onInput(carbide('', 'automatic\n2 2 2 1 1 1'), { ...job, kernel }, backend));
+        expect.relative(kernel, all.slice(2), all.slice(0, 2), 1e-4);
+      }
     },
   },
   {

@@ -186,7 +186,7 @@ const inFile = (file) => async (job, backend) =>
 
 const lanczosCases = [
   ['ch4-gth', inFile(dataPath('ch4-gth.scf.in')), 0, {}, false],
-  ['co', inFile(reference('co.scf.in')), 2, {}, !existsSync(reference('co.scf.in'))],
+  ['co', inFile(reference('co.scf.in')), 2, { broadening: 2.5 }, !existsSync(reference('co.scf.in'))],
   ['ultrasoft water with the sawtooth', inText(water), 1, { position: 'sawtooth' }, skip, 0.004],
 ].map(([name, run, axis, choice, absent, timeStep]) => ({
   name: `α(ω) of ${name} is that of Liouville-Lanczos`,
@@ -398,10 +398,10 @@ export const checks = [
     name: '6. a packet in a perfect chain of gold',
     slow: true,
     skip,
-    // The loop of 32 atoms would take long, so they get the density and the wave of one cell. It is narrower than the
+    // The loop of 48 atoms would take long, so they get the density and the wave of one cell. It is narrower than the
     // card's, with lower cutoffs.
     async run(expect, backend) {
-      const [count, spacing, width, band, timeStep] = [32, 2.88, 7, 5, 6];
+      const [count, spacing, width, band, timeStep] = [48, 2.88, 10, 5, 6];
       const chain = (atoms, kpoints) =>
         pwInput({
           system: `ibrav=8, A=${atoms * spacing}, B=5.5, C=5.5, ecutwfc=16, ecutrho=96, occupations='smearing', smearing='fd', degauss=0.005`,
@@ -422,7 +422,7 @@ export const checks = [
         state,
         waves: model.grid.waves,
       }));
-      const carrier = 11;
+      const carrier = 18;
       const { basis, psi } = state.channels[carrier];
       const length = (count * spacing) / BOHR;
       withBackend(backend, () => {
