@@ -53,9 +53,8 @@ export function requireUnpolarised({ spins }: OrbitalProblem): void {
     );
 }
 
-export function requireMolecule(problem: OrbitalProblem): void {
-  requireUnpolarised(problem);
-  if (problem.kpoints.some(({ k }) => norm(k) > 0))
+export function requireGamma({ kpoints }: OrbitalProblem): void {
+  if (kpoints.some(({ k }) => norm(k) > 0))
     throw unsupported('a molecule has no k-points', 'Remove them, or for a crystal take the task dielectric');
 }
 

@@ -1,6 +1,10 @@
 // Checks 5 and 6 of the card on isolated molecules.
+
+import { dot, norm } from '#dist/model/structure.js';
+import { RYDBERG } from '#dist/model/units.js';
 import { extractLines } from '#dist/response/lines/extraction.js';
 import { modelSpectrum } from '../support/lines.js';
+import { paperWater, resultsOf } from '../support/products.js';
 
 const LINES = [
   [0.075748, 0.1967],
@@ -29,6 +33,45 @@ export const checks = [
         0.003,
       );
       expect.below('evaluations', evaluations, 701);
+    },
+  },
+  {
+    name: "6. the lines of water, against the eigenvalues of Casida's equations",
+    slow: true,
+    async run(expect, backend) {
+      const common = { system: paperWater, method: 'casida' };
+      const [{ excitations }] = await resultsOf(
+        { ...common, task: 'polarizability', frequencies: [20], broadening: 0 },
+        { backend },
+      );
+      const bright = excitations.filter(({ strength }) => strength > 1e-4);
+      // The product basis has another kernel, by the error of its fit.
+      for (const [method, [tolerance, share]] of Object.entries({
+        casida: [1e-5, 0.005],
+        'product-basis': [5e-4, 0.015],
+      })) {
+        const lines = await resultsOf(
+          { ...common, method, task: 'lines', frequencies: { from: 6, to: 20 } },
+          { backend },
+        );
+        const energiesOf = (list) => list.map(({ energy }) => energy / RYDBERG);
+        expect.near(`${method}: energies, Ry`, energiesOf(lines), energiesOf(bright), tolerance);
+        expect.near(
+          'strengths, over the true ones',
+          lines.map(({ strength }, n) => strength / bright[n]?.strength),
+          bright.map(() => 1),
+          share,
+        );
+        const alignments = lines.map(
+          ({ polarisation }, n) => Math.abs(dot(polarisation, bright[n].dipole)) / norm(bright[n].dipole),
+        );
+        expect.near(
+          'polarisations',
+          alignments,
+          bright.map(() => 1),
+          1e-4,
+        );
+      }
     },
   },
 ];

@@ -160,6 +160,11 @@ export class OrbitalModel {
     };
   }
 
+  /** Of any density of both spins, given on the points and as a matrix. */
+  coulombOf(density: Float64Array, matrix: Float64Array): Coulomb {
+    return this.#electrostatics.solve(density, matrix);
+  }
+
   /** `weighted` is the energy-weighted density matrix of both spins, which keeps the states orthonormal. */
   forces(field: MeanField, weighted: Float64Array): Vector3[] {
     const { densityMatrices, densities, exchangePotentials, exchangeEnergies, coulomb } = field;

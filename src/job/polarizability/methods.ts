@@ -6,4 +6,5 @@ export const METHODS: Entry<PolarizabilityRequest, Dipoles>[] = [
   ['sternheimer', 'plane waves', () => import('./planewave-sternheimer.js')],
   ['real-time', 'plane waves', () => import('./planewave-real-time.js')],
   ['product-basis', 'local orbitals', () => import('./orbital-product-basis.js')],
+  ['casida', 'local orbitals', () => import('./orbital-casida.js')],
 ];

@@ -26,7 +26,8 @@ import {
   moleculeGround,
   productsField,
   productsOf,
-  requireMolecule,
+  requireGamma,
+  requireUnpolarised,
 } from '../orbital-response.js';
 import { loadOrbitals, orbitalForms } from '../orbital-system.js';
 import { OutputFiles } from '../output-files.js';
@@ -81,7 +82,8 @@ async function framesOf(
     return { frames: [async () => ground], about: { overlapError } };
   }
   const problem = await loadOrbitals(system, context);
-  requireMolecule(problem);
+  requireUnpolarised(problem);
+  requireGamma(problem);
   const geometries = trajectory === undefined ? [problem] : geometriesOf(problem, trajectory, context);
   return {
     frames: geometries.map((geometry) => (options) => moleculeGround(geometry, options)),
