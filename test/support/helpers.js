@@ -1,11 +1,11 @@
-import { spawn } from 'node:child_process';
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import test from 'ava';
-import { root } from '../../scripts/sources.js';
 import { referencePath } from './reference.js';
 import { difference } from './validation.js';
+
+export { greenwave, node } from './processes.js';
 
 /** Numbers or nested lists agree within an absolute tolerance. */
 export function near(t, obtained, expected, tolerance, label = '') {
@@ -33,17 +33,3 @@ export function scratch(t, files = {}) {
   }
   return (name = '') => join(folder, name);
 }
-
-/** Runs Node in the repository. */
-export function node(args, options = {}) {
-  const child = spawn(process.execPath, args, { cwd: root, ...options });
-  const output = { stdout: '', stderr: '' };
-  for (const stream of ['stdout', 'stderr']) {
-    child[stream].setEncoding('utf8').on('data', (text) => {
-      output[stream] += text;
-    });
-  }
-  return new Promise((done) => child.on('close', (status) => done({ status, ...output })));
-}
-
-export const greenwave = (args, options) => node([resolve(root, 'bin/greenwave.js'), ...args], options);

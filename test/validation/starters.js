@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { filesIn } from '../../scripts/sources.js';
 import { inFolder } from '../support/espresso.js';
-import { greenwave } from '../support/helpers.js';
+import { greenwave } from '../support/processes.js';
 
 /** These tell of the way to a result, which rounding may change. */
 const OF_THE_RUN =
