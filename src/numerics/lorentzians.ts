@@ -2,7 +2,7 @@
 // On the real axis, i (F - F†) is then a sum of Lorentzians, and is kept positive semidefinite.
 import type { Complex } from '../linalg/complex.js';
 import { timesAdjoint } from '../linalg/dense.js';
-import { hermitianEigen } from '../linalg/eigen.js';
+import { hermitianEigen, hermitianEigenvalues } from '../linalg/eigen.js';
 import {
   accumulate,
   add,
@@ -17,6 +17,7 @@ import {
   zeros,
 } from '../linalg/matrix.js';
 import { type RealMatrix, realProduct, realSolve, realZeros } from '../linalg/real.js';
+import { minimumWithin } from './minimum.js';
 import { addScaled, innerProduct } from './vectors.js';
 
 export interface Pole {
@@ -260,10 +261,20 @@ function constrain(terms: Lorentzian[], gram: RealMatrix): void {
   }
 }
 
+/** The minima of the least eigenvalue. They lie between the energies of the cuts, which have only been raised to zero. */
+function dipsOf(terms: Lorentzian[]): number[] {
+  const leastAt = (x: number): number =>
+    hermitianEigenvalues(spectralPart(lorentzianSum(terms, [x, 0], terms[0].weight.rows)))[0];
+  const energies = energiesAround(terms, 48).sort((a, b) => a - b);
+  const values = energies.map(leastAt);
+  return range(energies.length - 2, 1)
+    .filter((j) => values[j] < values[j - 1] && values[j] <= values[j + 1])
+    .map((j) => minimumWithin(leastAt, energies.slice(j - 1, j + 2), 20).place);
+}
+
 /** Where the sum is still negative, adds what it lacks to the weight that harms the fit least. No point loses by that. */
-function repair(terms: Lorentzian[], norms: number[]): void {
+function repair(terms: Lorentzian[], norms: number[], energies: number[]): void {
   const size = terms[0].weight.rows;
-  const energies = energiesAround(terms, 48);
   const lackAt = (x: number): Matrix => positivePart(scale(spectralPart(lorentzianSum(terms, [x, 0], size)), -1));
   const lacking = energies.map((x) => ({ x, lack: frobenius(lackAt(x)) })).filter(({ lack }) => lack > 0);
   for (const { x } of lacking.sort((a, b) => b.lack - a.lack)) {
@@ -303,10 +314,9 @@ export function fitFreely(
   const { poles, weights, gram } = trial as Trial;
   const terms = poles.map((pole, l) => ({ ...pole, weight: weightOf(weights, l, samples[0].value.rows) }));
   constrain(terms, gram);
-  repair(
-    terms,
-    range(count).map((l) => Math.sqrt(gram.values[l * (count + 1)])),
-  );
+  const norms = range(count).map((l) => Math.sqrt(gram.values[l * (count + 1)]));
+  repair(terms, norms, [...dipsOf(terms), ...energiesAround(terms, 48)]);
+  repair(terms, norms, dipsOf(terms));
   return terms;
 }
 

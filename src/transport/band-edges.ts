@@ -2,28 +2,15 @@
 import { hermitianEigenvalues } from '../linalg/eigen.js';
 import { range } from '../linalg/matrix.js';
 import { blochSum, type Cell, energyScale, mirrored, sameCell } from '../model/cell.js';
+import { minimumWithin } from '../numerics/minimum.js';
 
 const SAMPLES = 48;
-const GOLDEN = (3 - Math.sqrt(5)) / 2;
 /** Enough to fix k to 1e-7, and so the energy of a smooth extremum to rounding. */
 const SEARCH_STEPS = 30;
 
 /** Ascending, at a wave number for a cell of length 1. */
 export function bandEnergies({ h0, h1, overlap }: Cell, k: number): Float64Array {
   return hermitianEigenvalues(blochSum(h0, h1, k), overlap && blochSum(overlap.s0, overlap.s1, k));
-}
-
-/** The least value near `middle`, by golden section. */
-function lowest(value: (k: number) => number, middle: number, step: number): number {
-  let [near, best, far, least] = [middle - step, middle, middle + step, value(middle)];
-  for (let i = 0; i < SEARCH_STEPS; i++) {
-    if (Math.abs(far - best) < Math.abs(near - best)) [near, far] = [far, near];
-    const trial = best + GOLDEN * (far - best);
-    const found = value(trial);
-    if (found < least) [near, best, least] = [best, trial, found];
-    else far = trial;
-  }
-  return least;
 }
 
 interface Extremum {
@@ -45,7 +32,8 @@ function extremaOf(cell: Cell): Extremum[] {
       // Equal neighbours mean symmetry or a flat band, and the sample is the extremum.
       let energy = Math.abs(before - after) < noise ? here : undefined;
       const exact = (): number => {
-        energy ??= sign * lowest((k) => sign * bandEnergies(cell, k)[band], i * step, step);
+        const bracket = [i - 1, i, i + 1].map((j) => j * step);
+        energy ??= sign * minimumWithin((k) => sign * bandEnergies(cell, k)[band], bracket, SEARCH_STEPS).value;
         return energy;
       };
       return [{ bounds: [here - rise, here + rise], exact }];

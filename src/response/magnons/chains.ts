@@ -3,6 +3,7 @@ import { GreenwaveError } from '../../errors.js';
 import type { Complex } from '../../linalg/complex.js';
 import { type Chain, type ChainTable, extendChain, type Recursion, startChain } from '../../numerics/chain.js';
 import { chainResolvent, type Tail } from '../../numerics/chain-spectrum.js';
+import { minimumWithin } from '../../numerics/minimum.js';
 import { sumOf } from '../../numerics/vectors.js';
 import type { Evaluator } from '../../scan/evaluator.js';
 import type { Stretch } from '../growth.js';
@@ -77,10 +78,5 @@ export function strongestLine(intensity: (frequency: number) => number, frequenc
   const values = frequencies.map(intensity);
   const best = values.reduce((at, value, n) => (value > values[at] ? n : at), 0);
   if (best === 0 || best === values.length - 1) return undefined;
-  let [low, high] = [frequencies[best - 1], frequencies[best + 1]];
-  for (let step = 0; step < 40; step++) {
-    const [left, right] = [0.6 * low + 0.4 * high, 0.4 * low + 0.6 * high];
-    [low, high] = intensity(left) > intensity(right) ? [low, right] : [left, high];
-  }
-  return (low + high) / 2;
+  return minimumWithin((frequency) => -intensity(frequency), frequencies.slice(best - 1, best + 2), 40).place;
 }
