@@ -16,6 +16,7 @@ export const TASK_SUMMARIES: Record<string, string> = {
   polarizability: 'the absorption of a molecule',
   lines: 'its excitation energies and strengths',
   dielectric: 'the dielectric and loss functions of a crystal',
+  dynamics: 'electrons and ions in time, under pulses or after an excitation',
   'spin-susceptibility': 'magnons',
   'wave-packet': 'one electron through an atomistic junction',
   sturmian: 'states of molecules with few electrons',

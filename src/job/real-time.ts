@@ -2,10 +2,8 @@
 import type { PlaneWaveProblem } from '../dft/planewave/problem.js';
 import { GreenwaveError } from '../errors.js';
 import { norm } from '../model/structure.js';
-import { HARTREE, PLANCK } from '../model/units.js';
 
-/** The atomic unit of time, in fs. */
-export const TIME_UNIT = (1e15 * PLANCK) / (2 * Math.PI * HARTREE);
+export { TIME_UNIT } from '../model/units.js';
 
 /** A run goes in about so many stretches. A checkpoint keeps the orbitals after each. */
 export const STRETCHES = 24;

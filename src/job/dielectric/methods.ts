@@ -6,4 +6,5 @@ export const METHODS: Entry<DielectricRequest, Permittivity>[] = [
   ['sternheimer', 'plane waves', () => import('./planewave-sternheimer.js')],
   ['product-basis', 'local orbitals', () => import('./orbital-product-basis.js')],
   ['sternheimer', 'local orbitals', () => import('./orbital-sternheimer.js')],
+  ['real-time', 'local orbitals', () => import('./orbital-real-time.js')],
 ];

@@ -7,4 +7,5 @@ export const METHODS: Entry<PolarizabilityRequest, Dipoles>[] = [
   ['real-time', 'plane waves', () => import('./planewave-real-time.js')],
   ['product-basis', 'local orbitals', () => import('./orbital-product-basis.js')],
   ['casida', 'local orbitals', () => import('./orbital-casida.js')],
+  ['real-time', 'local orbitals', () => import('./orbital-real-time.js')],
 ];

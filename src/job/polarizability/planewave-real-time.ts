@@ -1,10 +1,8 @@
 // The polarizability from the dipole after a kick, in plane waves.
-import { z } from 'zod';
 import { ORIGIN } from '../../dft/lattice-points.js';
 import { errorOf } from '../../dft/outcome.js';
 import type { GroundState } from '../../dft/planewave/ground-state.js';
 import type { PlaneWaveProblem } from '../../dft/planewave/problem.js';
-import { GreenwaveError } from '../../errors.js';
 import type { Vector3 } from '../../model/structure.js';
 import {
   kickedMolecule,
@@ -17,22 +15,14 @@ import {
 import type { Dipoles, PositionKind } from '../../realtime/kick.js';
 import { transitionsAt } from '../../response/planewave/transitions.js';
 import { collect, type ScanOptions, scan } from '../../scan/scan.js';
+import { kickTiming, timingFields } from '../kick-timing.js';
 import { STATE_TOLERANCE, unsupported, WHOLE } from '../planewave-response.js';
 import { loadPlaneWaves, type PlaneWaveSystem, planeWaveSystem, withGroundState } from '../planewave-system.js';
-import { MAX_STEPS, requireGamma, STRETCHES, TIME_UNIT } from '../real-time.js';
+import { requireGamma, STRETCHES } from '../real-time.js';
 import { defineMethod } from '../spectrum-method.js';
 import type { JobContext } from '../task.js';
 import type { PolarizabilityCalculation, PolarizabilityRequest } from './method.js';
 import { positionChoice, requireMolecule, UNIT_VECTORS, usualPosition } from './molecule.js';
-
-/** Of time × broadening. */
-const WINDOWS = { exponential: (x: number) => Math.exp(-x), gaussian: (x: number) => Math.exp((-x * x) / 2) };
-/** By default the run ends where the window has fallen to 1e-3. */
-const USUAL_SPAN = { exponential: Math.log(1e3), gaussian: Math.sqrt(2 * Math.log(1e3)) };
-/** In fs. */
-const LONGEST_STEP = 0.008;
-/** Of ω Δt, by default and at most. Crank-Nicolson steps lower a frequency by the share (ω Δt)² / 12. */
-const PHASE = { usual: 0.25, most: 1 };
 
 /** By axis and spin. Undefined where no gap parts the full levels from the empty ones. */
 async function commutatorsOf(
@@ -120,9 +110,7 @@ export const method = defineMethod(
   {
     system: planeWaveSystem,
     position: positionChoice,
-    window: z.enum(['exponential', 'gaussian']).optional(),
-    timeStep: z.number().positive().optional(),
-    duration: z.number().positive().optional(),
+    ...timingFields,
   },
   async (
     job,
@@ -131,38 +119,7 @@ export const method = defineMethod(
   ): Promise<PolarizabilityCalculation> => {
     const system = await loadPlaneWaves(job.system, context);
     requireGamma(system.problem, 'system');
-    if (eta === 0)
-      throw new GreenwaveError('BAD_JOB', 'without a broadening the run would never end', {
-        place: 'broadening',
-        remedy: 'Give more than 0',
-      });
-    const shape = job.window ?? 'exponential';
-    const fastest = Math.hypot(
-      frequencies.reduce((most, frequency) => Math.max(most, Math.abs(frequency)), 0),
-      eta,
-    );
-    const timeStep =
-      job.timeStep === undefined ? Math.min(LONGEST_STEP / TIME_UNIT, PHASE.usual / fastest) : job.timeStep / TIME_UNIT;
-    const inFs = (time: number): string => `${(time * TIME_UNIT).toPrecision(3)} fs`;
-    if (timeStep * fastest > PHASE.most)
-      throw new GreenwaveError('BAD_JOB', 'the step is too long for the highest frequency', {
-        place: 'timeStep',
-        remedy: `Give about ${inFs(PHASE.usual / fastest)}`,
-      });
-    const steps = Math.ceil(
-      (job.duration === undefined ? USUAL_SPAN[shape] / eta : job.duration / TIME_UNIT) / timeStep,
-    );
-    if (steps > MAX_STEPS)
-      throw new GreenwaveError('BAD_JOB', `the run would take ${steps} steps`, {
-        remedy: 'Raise broadening or timeStep, which are in eV and fs',
-      });
-    const window = (time: number): number => WINDOWS[shape](eta * time);
-    if (window(steps * timeStep) > 0.02)
-      throw new GreenwaveError('BAD_JOB', 'the run would end before the broadening has damped the signal', {
-        place: 'duration',
-        remedy: `Give about ${inFs(USUAL_SPAN[shape] / eta)}, or raise broadening`,
-      });
-    const settings = { window: shape, timeStep: timeStep * TIME_UNIT, duration: steps * timeStep * TIME_UNIT };
+    const { timeStep, steps, window, settings } = kickTiming(job, frequencies, eta);
     return async function* (options) {
       const { histories, position } = await propagate(
         system,
