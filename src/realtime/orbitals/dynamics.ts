@@ -3,7 +3,6 @@
 import { type MeanField, OrbitalModel, totalOf } from '../../dft/orbitals/model.js';
 import { GreenwaveError } from '../../errors.js';
 import { multiply } from '../../linalg/dense.js';
-import { maxAbs } from '../../linalg/matrix.js';
 import { dot, moved, norm, scaled, type Vector3 } from '../../model/structure.js';
 import { PulayMixer } from '../../numerics/pulay.js';
 import { addScaled, joinVectors, splitVector, sumOf } from '../../numerics/vectors.js';
@@ -30,7 +29,11 @@ const MOST_BUILDS = 40;
 /** In hartree: a smaller residual of H is rounding. */
 const NOISE = 1e-11;
 
-const sizeOf = (data: Float64Array): number => maxAbs({ data });
+function sizeOf(entries: Float64Array): number {
+  let most = 0;
+  for (let at = 0; at < entries.length; at++) most = Math.max(most, Math.abs(entries[at]));
+  return most;
+}
 
 export class Dynamics {
   readonly #run: Run;
