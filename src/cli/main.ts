@@ -60,6 +60,7 @@ function program(): Command {
     .description('Quantum transport, transients and spectra of small structures')
     .version(version)
     .configureOutput({ writeErr: (text) => process.stderr.write(redacted(text)) })
+    .showHelpAfterError('"greenwave --help" lists the commands and tasks.')
     .addHelpText('after', GETTING_STARTED)
     .exitOverride();
   command

@@ -1,4 +1,5 @@
 // A ground state as users see it, in eV and Å.
+import type { Functional } from '../dft/functional.js';
 import { bandEdges, occupy } from '../dft/occupations.js';
 import { type EnergyTerms, energyAndForces } from '../dft/planewave/energy.js';
 import type { Field } from '../dft/planewave/grid.js';
@@ -39,6 +40,7 @@ export interface GroundStateSummary {
   scfErrors: number[];
   grid: Vector3;
   symmetries: number;
+  settings: { cutoff: number; densityCutoff: number; bands: number; xc: Functional; scf: Record<string, number> };
 }
 
 export function kpointLevels(k: Vector3, bySpin: Float64Array[]): KpointLevels {
@@ -80,6 +82,7 @@ export async function summarise(solved: AnySolved, warn: (message: string) => vo
   const { model, state, options, on } = solved;
   const { problem, grid } = model;
   const { spins, bands, smearing } = problem;
+  const { threshold, ...loop } = problem.scf;
   const { terms, forces } = on(() =>
     'screening' in state ? energyAndForces(model, state) : spinorEnergyAndForces(model, state),
   );
@@ -121,5 +124,12 @@ export async function summarise(solved: AnySolved, warn: (message: string) => vo
     scfErrors: state.history.map((error) => HARTREE * error),
     grid: grid.shape,
     symmetries: problem.spinors ? 1 : model.operations.length,
+    settings: {
+      cutoff: HARTREE * problem.cutoff,
+      densityCutoff: HARTREE * problem.densityCutoff,
+      bands,
+      xc: problem.functional,
+      scf: { tolerance: HARTREE * threshold, ...loop },
+    },
   };
 }

@@ -24,7 +24,10 @@ const energy = z.number().positive();
 const cutoff = z.union([energy, z.never()], {
   error: 'the cutoff of the plane waves in eV, or else a "basis" such as dzp for local orbitals',
 });
-const atomsForm = fields({ ...atomsFields, cutoff, densityCutoff: energy.optional(), restart });
+const atomsForm = fields(
+  { ...atomsFields, cutoff, densityCutoff: energy.optional(), restart },
+  { basis: 'Plane waves have a "cutoff" in its place. For local orbitals, where the task has them, give no cutoff' },
+);
 export type PlaneWaveAtoms = z.infer<typeof atomsForm>;
 
 /** To spread into a union with other forms. */

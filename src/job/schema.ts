@@ -3,12 +3,15 @@ import { z } from 'zod';
 import { GreenwaveError } from '../errors.js';
 import { describeValue, suggestion } from '../options.js';
 
-/** An object that refuses unknown fields, and suggests the nearest known one. */
+/** An object that refuses unknown fields, and suggests the nearest known one. `misplaced` has advice for some instead. */
 export function fields<Shape extends z.ZodRawShape>(
   shape: Shape,
+  misplaced: Record<string, string> = {},
 ): z.ZodObject<z.core.util.Writeable<Shape>, z.core.$strict> {
+  const advice = (key: string): string =>
+    Object.hasOwn(misplaced, key) ? misplaced[key] : suggestion(key, Object.keys(shape));
   return z.strictObject(shape, {
-    error: (issue) => (issue.code === 'unrecognized_keys' ? suggestion(issue.keys[0], Object.keys(shape)) : undefined),
+    error: (issue) => (issue.code === 'unrecognized_keys' ? advice(issue.keys[0]) : undefined),
   });
 }
 

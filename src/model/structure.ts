@@ -41,6 +41,12 @@ export function scaled(a: Vector3, factor: number): Vector3 {
   return vector((i) => factor * a[i]);
 }
 
+/** Of ±a, the one whose largest component is positive. Among nearly equal ones the first counts. */
+export function oriented(a: Vector3): Vector3 {
+  const margin = 1e-6 * norm(a);
+  return a.reduce((most, part) => (Math.abs(part) > Math.abs(most) + margin ? part : most)) < 0 ? scaled(a, -1) : a;
+}
+
 /** a + factor b */
 export function moved(a: Vector3, b: Vector3, factor = 1): Vector3 {
   return vector((i) => a[i] + factor * b[i]);

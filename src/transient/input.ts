@@ -54,6 +54,8 @@ export interface TransientInput extends Omit<Settings, keyof DensitySettings>, D
   chemicalPotential?: number;
   /** Default: 0. */
   kT?: number;
+  /** In kelvin, in place of `kT`, where the system has a unit of energy. */
+  temperature?: number;
   /** One particle in this state, in place of the Fermi sea. It is normalised. */
   packet?: PacketInput;
   drive?: readonly DriveInput[];
@@ -79,6 +81,7 @@ export const TRANSIENT_FIELDS = [
     'method',
     'chemicalPotential',
     'kT',
+    'temperature',
     'packet',
     'drive',
     'interaction',

@@ -1,4 +1,5 @@
 // From the user's input to a checked problem.
+
 import { GreenwaveError } from '../errors.js';
 import { phase, stretch } from '../linalg/complex.js';
 import { columnProducts, type Matrix, range, scale, setEntry, tabulate, zeros } from '../linalg/matrix.js';
@@ -11,6 +12,7 @@ import { PLANCK } from '../model/units.js';
 import { requireChoice, requireFields, requireInteger, requireNumber } from '../options.js';
 import { axisPoints } from '../scan/points.js';
 import { BandEdges } from '../transport/band-edges.js';
+import { thermalEnergy } from '../transport/reservoirs.js';
 import { checkVariant } from '../transport/variant.js';
 import { DENSITY_FIELDS } from './density/settings.js';
 import { densitySettingsOf } from './density/settings-input.js';
@@ -244,8 +246,8 @@ function singleRequest(input: TransientInput): TransientRequest {
   requireBonds(probes, drive, system);
 
   const packet = input.packet === undefined ? undefined : packetOf(input.packet, context);
-  if (packet && (input.chemicalPotential !== undefined || input.kT !== undefined))
-    refuse('packet', 'it takes the place of the Fermi sea', 'Leave out chemicalPotential and kT');
+  if (packet && (input.chemicalPotential ?? input.kT ?? input.temperature) !== undefined)
+    refuse('packet', 'it takes the place of the Fermi sea', 'Leave out chemicalPotential, kT and temperature');
   if (packet && probes.some(({ kind }) => kind === 'greater' || kind === 'retarded'))
     unsupported('observe', 'a packet has a lesser function only', 'Give a chemicalPotential instead');
   // Files count energies from their Fermi level, and so does a Bogoliubov-de Gennes Hamiltonian.
@@ -256,7 +258,7 @@ function singleRequest(input: TransientInput): TransientRequest {
   const chemicalPotential = packet
     ? columnProducts(packet, sparseTimes(system.h, packet))[0][0]
     : requireNumber(stated, 'chemicalPotential');
-  const kT = requireNumber(input.kT ?? 0, 'kT', 0);
+  const kT = thermalEnergy({ energyUnit: family.energyUnit }, input);
 
   const edges = new BandEdges();
   const floor = edges.floor(cells) - hopping;

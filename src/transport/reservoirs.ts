@@ -53,7 +53,7 @@ export interface Reservoirs {
 }
 
 /** Electronvolts in the unit of energy. */
-export function electronvolts({ energyUnit }: FamilyTraits): number | undefined {
+export function electronvolts({ energyUnit }: Pick<FamilyTraits, 'energyUnit'>): number | undefined {
   return energyUnit && { eV: 1, meV: 1e-3 }[energyUnit];
 }
 
@@ -61,7 +61,10 @@ function refuse(reason: string, place: string, remedy: string): never {
   throw new GreenwaveError('BAD_ARGUMENT', reason, { place, remedy });
 }
 
-function thermalEnergy(family: FamilyTraits, options: ReservoirOptions): number {
+export function thermalEnergy(
+  family: Pick<FamilyTraits, 'energyUnit' | 'kT'>,
+  options: Pick<ReservoirOptions, 'kT' | 'temperature'>,
+): number {
   if (soleField(options, ['kT', 'temperature'], 'kT') !== 'temperature')
     return requireNumber(options.kT ?? family.kT ?? 0, 'kT', 0);
   const unit =

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import test from 'ava';
-import { buildGrid, prepareTransport, runJob, transient } from 'greenwave';
+import { buildGrid, buildModel, prepareTransport, runJob, transient } from 'greenwave';
 import { approximate, integralAt } from '#dist/numerics/piecewise.js';
 import { exactTransient } from '../support/exact-transient.js';
 import { greenwave, near, scratch } from '../support/helpers.js';
@@ -264,4 +264,16 @@ test("the example packet gets through as the steady solver's transmission says",
     mean,
     2e-3,
   );
+});
+
+test('a temperature in kelvin is the same as its kT, and needs a unit of energy', async (t) => {
+  const model = { lattice: 'chain', shape: { cells: [1] }, hoppings: -1, leads: [{ direction: '+x' }] };
+  const job = { chemicalPotential: -1.5, times: [0], observe: { n: { occupation: [0] } } };
+  const system = buildModel({ ...model, units: { energy: 'eV' } });
+  const [[warm], [same], [cold]] = await Promise.all(
+    [{ temperature: 3000 }, { kT: 0.25852 }, {}].map((thermal) => run({ ...job, system, ...thermal })),
+  );
+  near(t, warm.n, same.n, 1e-6);
+  t.true(warm.n > cold.n + 0.005);
+  await t.throwsAsync(run({ ...job, system: buildModel(model), temperature: 300 }), { message: /unit of energy/ });
 });

@@ -77,7 +77,8 @@ export const task = defineSpectrumTask(shape, METHODS, async (job, calculate): P
     },
     transfers.length * frequencies.length,
   );
-  const showsLoss = job.plot ? job.plot === 'loss' : transfers.some((transfer) => 'q' in transfer);
+  const absorbs = (job.broadening ?? 0) > 0;
+  const showsLoss = job.plot ? job.plot === 'loss' : absorbs && transfers.some((transfer) => 'q' in transfer);
   return {
     adaptive: true,
     columns: [

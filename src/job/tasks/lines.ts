@@ -4,7 +4,7 @@ import { type ErrorRecord, GreenwaveError } from '../../errors.js';
 import { withBackend } from '../../linalg/backend.js';
 import { range } from '../../linalg/matrix.js';
 import { realZeros, symmetricEigen } from '../../linalg/real.js';
-import { AXES, scaled, type Vector3, vector, vectorAt } from '../../model/structure.js';
+import { AXES, oriented, type Vector3, vector, vectorAt } from '../../model/structure.js';
 import { HARTREE } from '../../model/units.js';
 import { sumOf } from '../../numerics/vectors.js';
 import { extractLines, firstPass, type Lines } from '../../response/lines/extraction.js';
@@ -38,7 +38,7 @@ function polarisationOf(tensor: number[][]): Vector3 | undefined {
   const { values, vectors } = symmetricEigen(matrix);
   if (values[1] > SINGLE * values[2]) return undefined;
   const direction = vectorAt(vectors.values, 6);
-  return scaled(direction, Math.sign(direction.reduce((a, b) => (Math.abs(b) > Math.abs(a) + 1e-6 ? b : a))));
+  return oriented(direction);
 }
 
 export const task = defineSpectrumTask(

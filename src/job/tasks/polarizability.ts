@@ -53,6 +53,8 @@ export const task = defineSpectrumTask(
       },
       frequencies.length,
     );
+    // Without a broadening nothing is absorbed between the lines.
+    const drawn = job.broadening > 0 ? 1 : 0;
     const known = AXES.filter((n) => shares[n]);
     const entries = known.flatMap((field) =>
       AXES.flatMap((dipole) =>
@@ -75,11 +77,11 @@ export const task = defineSpectrumTask(
       plot: (rows) => ({
         kind: 'curves',
         x: { label: 'Frequency', unit: 'eV' },
-        y: { label: 'Im α', unit: 'bohr³' },
+        y: { label: ['Re α', 'Im α'][drawn], unit: 'bohr³' },
         curves: known.map((n) => ({
           name: AXIS_NAMES[n].repeat(2),
           x: frequencies,
-          y: rows.map((row) => row.alpha?.[n][n]?.[1]),
+          y: rows.map((row) => row.alpha?.[n][n]?.[drawn]),
         })),
       }),
       async *results(options): AsyncGenerator<PolarizabilityResult> {

@@ -1,4 +1,5 @@
 // All excitations of a molecule, from Casida's eigenproblem in the pairs of its filled and empty states.
+
 import type { OrbitalState } from '../../dft/orbitals/ground-state.js';
 import type { OrbitalModel } from '../../dft/orbitals/model.js';
 import { GreenwaveError } from '../../errors.js';
@@ -6,7 +7,7 @@ import { type Complex, over, plus } from '../../linalg/complex.js';
 import { adjointTimes, multiply } from '../../linalg/dense.js';
 import { entry, range } from '../../linalg/matrix.js';
 import { type RealMatrix, realProduct, realZeros, symmetricEigen } from '../../linalg/real.js';
-import { dot, scaled, type Vector3, vectorAt } from '../../model/structure.js';
+import { dot, oriented, scaled, type Vector3, vectorAt } from '../../model/structure.js';
 
 export interface StatePair {
   spin: number;
@@ -100,7 +101,7 @@ export function excitationsOf(
       .slice(0, LISTED.most);
     return {
       energy,
-      dipole: scaled(vectorAt(dipoles, 3 * n), tammDancoff ? 1 : 1 / Math.sqrt(2 * energy)),
+      dipole: oriented(scaled(vectorAt(dipoles, 3 * n), tammDancoff ? 1 : 1 / Math.sqrt(2 * energy))),
       pairs: listed.map((p) => ({ spin: pairs[p].spin, from: pairs[p].from, to: pairs[p].to, weight: weightOf(p) })),
     };
   });
