@@ -68,7 +68,7 @@ export class Report {
   readonly #plot: OutputFile | undefined;
   /** Only a plot needs all rows at once. */
   readonly #kept: Row[] = [];
-  readonly #failures: string[] = [];
+  readonly #failures = new Set<string>();
   #rows = 0;
   #failed = 0;
   #ended = false;
@@ -120,7 +120,9 @@ export class Report {
 
   /** Gives the text to print. The start waits for the first row, so that a refused job prints nothing. */
   #take(row: Row): string {
-    if (row.error && ++this.#failed <= FAILURES_SHOWN) this.#failures.push(`${row.error.code}: ${row.error.message}`);
+    if (row.error) this.#failed++;
+    if (row.error && this.#failures.size < FAILURES_SHOWN)
+      this.#failures.add(`${row.error.code}: ${row.error.message}`);
     if (this.#stored) this.#file?.write(this.#stored.row(row));
     if (this.#plot) this.#kept.push(row);
     return (this.#rows++ === 0 ? this.#shown.start : '') + this.#shown.row(row);
