@@ -1,8 +1,8 @@
 // Point charges in a neutralising background.
 import { kernels } from '../linalg/backend.js';
-import { moved, type Vector3, volumeOf } from '../model/structure.js';
+import { moved, ORIGIN, type Vector3, volumeOf } from '../model/structure.js';
 import { sumOf } from '../numerics/vectors.js';
-import { forPointsWithin, ORIGIN, reciprocalOf } from './lattice-points.js';
+import { forPointsWithin, reciprocalOf } from './lattice-points.js';
 import type { Crystal } from './pseudopotential.js';
 
 /** Both sums end where their terms have fallen by exp(-REACH²). */

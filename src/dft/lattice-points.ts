@@ -1,8 +1,6 @@
 // The points of a lattice within a sphere.
 import { AXES, dualOf, type LatticeVectors, latticeOf, norm, scaled, type Vector3 } from '../model/structure.js';
 
-export const ORIGIN: Vector3 = [0, 0, 0];
-
 /** With its 2π. */
 export function reciprocalOf(cell: LatticeVectors): LatticeVectors {
   const dual = dualOf(cell);

@@ -2,16 +2,18 @@
 import {
   AXES,
   dot,
+  folded,
   type LatticeVectors,
   moved,
   norm,
+  ORIGIN,
   scaled,
   toCartesian,
   toFractions,
   type Vector3,
   vector,
 } from '../model/structure.js';
-import { forPointsWithin, ORIGIN } from './lattice-points.js';
+import { forPointsWithin } from './lattice-points.js';
 import type { Crystal } from './pseudopotential.js';
 
 /** Row n holds the fractions of the image of lattice vector n. */
@@ -120,7 +122,7 @@ export function uniformMesh(counts: Vector3, shifts: Vector3): WeightedPoint[] {
   return Array.from({ length: total }, (_, n) => {
     const steps = [Math.floor(n / (counts[1] * counts[2])), Math.floor(n / counts[2]) % counts[1], n % counts[2]];
     const k = vector((axis) => (steps[axis] + shifts[axis] / 2) / counts[axis]);
-    return { k: vector((axis) => k[axis] - Math.round(k[axis])), weight: 1 / total };
+    return { k: folded(k), weight: 1 / total };
   });
 }
 
@@ -149,7 +151,7 @@ export function starsOf(points: WeightedPoint[], rotations: Rotation[]): Weighte
   const images = points.flatMap(({ k, weight }) =>
     rotations.map((rotation) => {
       const image = rotateWave(rotation, k);
-      return { k: vector((axis) => image[axis] - Math.round(image[axis])), weight: weight / rotations.length };
+      return { k: folded(image), weight: weight / rotations.length };
     }),
   );
   return irreduciblePoints(images, [noSymmetry({ atoms: [] })[0].rotation], [1]);

@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import type { Functional } from '../dft/functional.js';
 import { gthPseudopotential } from '../dft/gth.js';
 import { builtInGth } from '../dft/gth-library.js';
-import { forPointsWithin, ORIGIN } from '../dft/lattice-points.js';
+import { forPointsWithin } from '../dft/lattice-points.js';
 import type { Filling } from '../dft/occupations.js';
 import type { Pseudopotential } from '../dft/pseudopotential.js';
 import type { WeightedPoint } from '../dft/symmetry.js';
@@ -20,6 +20,7 @@ import {
   latticeOf,
   moved,
   norm,
+  ORIGIN,
   scaled,
   toFractions,
   type Vector3,

@@ -1,6 +1,5 @@
 // The band structure and the density of states that the task ground-state can add.
 import { z } from 'zod';
-import { ORIGIN } from '../dft/lattice-points.js';
 import { levelsAt } from '../dft/planewave/levels.js';
 import type { PlaneWaveProblem } from '../dft/planewave/problem.js';
 import { starsOf, symmetricPoints, uniformMesh } from '../dft/symmetry.js';
@@ -9,7 +8,7 @@ import { readPwBands } from '../io/espresso/input.js';
 import { range } from '../linalg/matrix.js';
 import type { Hamiltonian } from '../model/hamiltonian.js';
 import { addLevels } from '../model/level-density.js';
-import { type LatticeVectors, latticeOf, scaled, vectorAt } from '../model/structure.js';
+import { type LatticeVectors, latticeOf, ORIGIN, scaled, vectorAt } from '../model/structure.js';
 import { BOHR, HARTREE } from '../model/units.js';
 import { sumOf } from '../numerics/vectors.js';
 import { axisPoints } from '../scan/points.js';

@@ -1,5 +1,4 @@
 // The bands and the projected density of states of a ground state in local orbitals.
-import { ORIGIN } from '../dft/lattice-points.js';
 import { SHELL_LETTERS } from '../dft/orbitals/atom/configuration.js';
 import { halved } from '../dft/orbitals/ground-state.js';
 import { hamiltonianOf } from '../dft/orbitals/hamiltonian.js';
@@ -10,7 +9,7 @@ import { GreenwaveError } from '../errors.js';
 import { range } from '../linalg/matrix.js';
 import { bandsEvaluator } from '../model/bands.js';
 import { projectedDosEvaluator } from '../model/projected-dos.js';
-import { vectorAt } from '../model/structure.js';
+import { ORIGIN, vectorAt } from '../model/structure.js';
 import { HARTREE } from '../model/units.js';
 import { addScaled, sumOf } from '../numerics/vectors.js';
 import { axisPoints } from '../scan/points.js';

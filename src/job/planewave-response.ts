@@ -1,11 +1,10 @@
 // What the methods of linear response in plane waves share: their checks, the ground state and its transitions.
-import { ORIGIN } from '../dft/lattice-points.js';
 import { errorOf } from '../dft/outcome.js';
 import type { GroundState } from '../dft/planewave/ground-state.js';
 import type { KohnSham } from '../dft/planewave/model.js';
 import type { PlaneWaveProblem } from '../dft/planewave/problem.js';
 import { GreenwaveError } from '../errors.js';
-import { norm } from '../model/structure.js';
+import { norm, ORIGIN } from '../model/structure.js';
 import type { Driven } from '../response/planewave/liouvillian.js';
 import { type Drive, type Ground, isReal, type Kernel, type Perturbation } from '../response/planewave/perturbation.js';
 import { responsePoints } from '../response/planewave/symmetry.js';

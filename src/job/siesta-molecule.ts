@@ -1,5 +1,4 @@
 // The ground state of a molecule from SIESTA's .HSX, with the .ion.xml of each species beside it.
-import { ORIGIN } from '../dft/lattice-points.js';
 import { occupationAt } from '../dft/occupations.js';
 import { FixedMatrices } from '../dft/orbitals/fixed-matrices.js';
 import type { OrbitalSpecies, Sites } from '../dft/orbitals/problem.js';
@@ -14,7 +13,7 @@ import { stretch } from '../linalg/complex.js';
 import { hermitianEigen } from '../linalg/eigen.js';
 import { entry, type Matrix, maxAbs, range, subtract, tabulate } from '../linalg/matrix.js';
 import { denseAtK, type Hamiltonian, required } from '../model/hamiltonian.js';
-import { latticeOf, scaled } from '../model/structure.js';
+import { latticeOf, ORIGIN, scaled } from '../model/structure.js';
 import { BOHR, BOLTZMANN, HARTREE } from '../model/units.js';
 import { sumOf } from '../numerics/vectors.js';
 import type { MoleculeGround } from '../response/orbitals/ground.js';

@@ -3,7 +3,7 @@ import { errorOf } from '../dft/outcome.js';
 import { type ErrorRecord, errorRecord, GreenwaveError } from '../errors.js';
 import { abs, type Complex } from '../linalg/complex.js';
 import { range } from '../linalg/matrix.js';
-import { AXES, moved, type Vector3 } from '../model/structure.js';
+import { AXES, folded, moved, type Vector3 } from '../model/structure.js';
 import type { Chain, ChainTable, Recursion } from '../numerics/chain.js';
 import { chainChange, type Tail } from '../numerics/chain-spectrum.js';
 import { innerProduct, sumOf } from '../numerics/vectors.js';
@@ -17,7 +17,7 @@ import {
   unstable,
 } from '../response/magnons/chains.js';
 import { spinKernel } from '../response/magnons/kernel.js';
-import { type FrozenMagnet, folded } from '../response/magnons/liouvillian.js';
+import type { FrozenMagnet } from '../response/magnons/liouvillian.js';
 import { type Converged, type FilledBands, filledBands, type Magnet, magnetOf } from '../response/magnons/magnet.js';
 import { resources } from '../scan/resources.js';
 import { type ScanOptions, scan } from '../scan/scan.js';

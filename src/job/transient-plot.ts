@@ -1,6 +1,6 @@
 import type { Curve, PlotDescription } from '../io/plot/description.js';
 import { range } from '../linalg/matrix.js';
-import { siteOfOrbitals } from '../model/sites.js';
+import { siteOfOrbitals } from '../model/hamiltonian.js';
 import { isGreen } from '../transient/problem.js';
 import type { TransientRequest } from '../transient/problem-input.js';
 import type { TransientResult } from '../transient/results.js';

@@ -51,13 +51,6 @@ export function pointAt(points: Float64Array, index: number): Vector3 {
   return [points[3 * index], points[3 * index + 1], points[3 * index + 2]];
 }
 
-/** The site of each orbital. */
-export function siteOfOrbitals({ count, firstOrbital }: SiteTable): Int32Array {
-  const sites = new Int32Array(firstOrbital[count]);
-  for (let site = 0; site < count; site++) sites.fill(site, firstOrbital[site], firstOrbital[site + 1]);
-  return sites;
-}
-
 /** +1 for each electron orbital and -1 for each hole, where every site has both. */
 export function chargesOf(firstOrbital: Int32Array): Int8Array {
   const charges = new Int8Array(firstOrbital[firstOrbital.length - 1]).fill(1);

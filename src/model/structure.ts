@@ -17,6 +17,14 @@ export interface Structure {
 
 export const AXES = [0, 1, 2] as const;
 
+export const ORIGIN: Vector3 = [0, 0, 0];
+
+export const UNIT_VECTORS: LatticeVectors = [
+  [1, 0, 0],
+  [0, 1, 0],
+  [0, 0, 1],
+];
+
 export function vector(component: (axis: number) => number): Vector3 {
   return [component(0), component(1), component(2)];
 }
@@ -50,6 +58,11 @@ export function oriented(a: Vector3): Vector3 {
 /** a + factor b */
 export function moved(a: Vector3, b: Vector3, factor = 1): Vector3 {
   return vector((i) => a[i] + factor * b[i]);
+}
+
+/** Fractions less their nearest whole numbers: the image nearest to the origin of the cell, or of the zone. */
+export function folded(fractions: Vector3): Vector3 {
+  return vector((i) => fractions[i] - Math.round(fractions[i]));
 }
 
 /** Signed: negative for a left-handed cell. */

@@ -1,12 +1,11 @@
 // Gaussian quadrature rules of any order.
+import { range } from '../linalg/matrix.js';
 import { realZeros, symmetricEigen } from '../linalg/real.js';
 
 export interface Rule {
   nodes: number[];
   weights: number[];
 }
-
-export const range = (count: number): number[] => Array.from({ length: count }, (_, i) => i);
 
 export function legendre(degree: number, x: number): number {
   let [before, value] = [0, 1];

@@ -1,6 +1,7 @@
 // Real spherical harmonics without the Condon-Shortley sign: m > 0 goes as cos mφ, and m < 0 as sin |m|φ.
+import { range } from '../linalg/matrix.js';
 import type { RealMatrix } from '../linalg/real.js';
-import { gaussLegendre, range } from './gauss-rules.js';
+import { gaussLegendre } from './gauss-rules.js';
 
 type Vector = readonly [number, number, number];
 

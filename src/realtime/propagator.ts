@@ -2,7 +2,6 @@
 //
 // H and S are real there. An orbital is two real functions, its real and imaginary part, which share each transform.
 
-import { ORIGIN } from '../dft/lattice-points.js';
 import type { Basis } from '../dft/planewave/basis.js';
 import { type Field, reachOf } from '../dft/planewave/grid.js';
 import { type KohnSham, type Screening, totalOf } from '../dft/planewave/model.js';
@@ -10,6 +9,7 @@ import { rippleFloor } from '../dft/planewave/ripple.js';
 import { kernels } from '../linalg/backend.js';
 import { over } from '../linalg/complex.js';
 import type { KernelObject } from '../linalg/kernel-object.js';
+import { ORIGIN } from '../model/structure.js';
 import { addComplex, solveSymmetric } from '../numerics/cocg.js';
 import { addScaled, splitVector } from '../numerics/vectors.js';
 

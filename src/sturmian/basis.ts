@@ -1,7 +1,9 @@
 // Coulomb Sturmians on several centres. Lengths are scaled by the exponent k, so the exponent is 1 throughout.
-import { laguerre, range } from '../numerics/gauss-rules.js';
+import { range } from '../linalg/matrix.js';
+import { norm, type Vector3 } from '../model/structure.js';
+import { laguerre } from '../numerics/gauss-rules.js';
 import { binomial, factorial, harmonic } from '../numerics/harmonics.js';
-import { length, minus, type Vector } from './vectors.js';
+import { minus } from './vectors.js';
 
 export interface Orbital {
   n: number;
@@ -12,7 +14,7 @@ export interface Orbital {
 }
 
 export interface Basis {
-  centres: Vector[];
+  centres: Vector3[];
   orbitals: Orbital[];
 }
 
@@ -46,11 +48,11 @@ export function radial(n: number, l: number, exponent = 1): (r: number) => numbe
 export const radialPowers = ({ n, l }: Pick<Orbital, 'n' | 'l'>): number[] =>
   range(n - l).map((j) => (radialNorm(n, l) * (-2) ** j * binomial(n + l, n - l - 1 - j)) / factorial(j));
 
-export function orbitalFunction({ n, l, m }: Orbital, centre: Vector): (point: Vector) => number {
+export function orbitalFunction({ n, l, m }: Orbital, centre: Vector3): (point: Vector3) => number {
   const [r, y] = [radial(n, l), harmonic(l, m)];
   return (point) => {
     const from = minus(point, centre);
-    return r(length(from)) * y(from);
+    return r(norm(from)) * y(from);
   };
 }
 

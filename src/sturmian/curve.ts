@@ -1,6 +1,6 @@
 // The states of a molecule at each of its distances, in the caller's units.
 import type { ErrorRecord } from '../errors.js';
-import { range } from '../numerics/gauss-rules.js';
+import { range } from '../linalg/matrix.js';
 import { axisPoints } from '../scan/points.js';
 import { type ScanOptions, scan } from '../scan/scan.js';
 import { badArgument, scalesOf } from './input.js';

@@ -1,8 +1,8 @@
 // Slater determinants, in blocks of one symmetry, and the matrices of operators between them.
 import { GreenwaveError } from '../errors.js';
 import { kernels } from '../linalg/backend.js';
+import { range } from '../linalg/matrix.js';
 import type { RealMatrix } from '../linalg/real.js';
-import { range } from '../numerics/gauss-rules.js';
 import type { Configuration, Molecule } from './molecule.js';
 
 const NONE: Float64Array = new Float64Array(0);

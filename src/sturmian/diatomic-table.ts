@@ -1,11 +1,11 @@
 // The repulsion integrals of two centres on the z axis, interpolated in their scaled distance.
 import { kernels } from '../linalg/backend.js';
-import { range } from '../numerics/gauss-rules.js';
+import { range } from '../linalg/matrix.js';
+import type { Vector3 } from '../model/structure.js';
 import { azimuthalProduct } from '../numerics/harmonics.js';
 import { setEightfold } from './arrays.js';
 import { densitiesOf, type Orbital } from './basis.js';
 import { repulsionTensor } from './repulsion.js';
-import type { Vector } from './vectors.js';
 
 /** Chebyshev nodes for each octave of the distance. */
 const TABLE_NODES = 20;
@@ -92,7 +92,7 @@ export class DiatomicTable {
     const known = this.#octaves.get(power);
     if (known) return known;
     const nodes = ANGLES.map((angle) => {
-      const centres = [0, 2 ** (power + (1 + Math.cos(angle)) / 2)].map((z): Vector => [0, 0, z]);
+      const centres = [0, 2 ** (power + (1 + Math.cos(angle)) / 2)].map((z): Vector3 => [0, 0, z]);
       const values = repulsionTensor({ centres, orbitals: this.#orbitals }, { scheme: 'auto', tolerance: 0 });
       return this.#sources.map((source) => values[source]);
     });

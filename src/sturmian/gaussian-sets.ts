@@ -1,6 +1,7 @@
 // Expansions of s^j exp(-s) in Gaussians, which serve every exponent.
 import { GreenwaveError } from '../errors.js';
-import { panelRule, range, sumOver } from '../numerics/gauss-rules.js';
+import { range } from '../linalg/matrix.js';
+import { panelRule, sumOver } from '../numerics/gauss-rules.js';
 import { type Orbital, radial, radialPowers } from './basis.js';
 
 export interface GaussianSet {

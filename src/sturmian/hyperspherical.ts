@@ -1,10 +1,12 @@
 // The exact scheme: densities as sums of Sturmians of exponent 2, whose Fourier transforms are hyperspherical harmonics.
+import { range } from '../linalg/matrix.js';
 import { type RealMatrix, realProduct, realZeros } from '../linalg/real.js';
-import { exponentialRule, legendre, panelRule, range, sumOver } from '../numerics/gauss-rules.js';
+import { dot, norm, UNIT_VECTORS, type Vector3 } from '../model/structure.js';
+import { exponentialRule, legendre, panelRule, sumOver } from '../numerics/gauss-rules.js';
 import { degreeOf, factorial, harmonicIndex, harmonicsAt, sphereRule } from '../numerics/harmonics.js';
 import { entryOf, product, tabulate } from './arrays.js';
 import { largestSum, type Orbital, type Pair, radial } from './basis.js';
-import { AXES, dot, length, unit, type Vector } from './vectors.js';
+import { unit } from './vectors.js';
 
 export const DENSITY_EXPONENT = 2;
 
@@ -70,10 +72,10 @@ function radialPotential(n: number, l: number, s: number): number {
 }
 
 /** The electrostatic potential of each density, at `offset` from its centre. */
-export function potentialAt({ mostN, mostL, coefficients }: Expansion, offset: Vector): Float64Array {
+export function potentialAt({ mostN, mostL, coefficients }: Expansion, offset: Vector3): Float64Array {
   const y = harmonicsAt([offset], mostL).values;
   const parts = tabulate(mostN, mostL + 1, (i, l) =>
-    i < l ? 0 : ((4 * Math.PI) / (2 * l + 1)) * radialPotential(i + 1, l, length(offset)),
+    i < l ? 0 : ((4 * Math.PI) / (2 * l + 1)) * radialPotential(i + 1, l, norm(offset)),
   );
   const row = tabulate(1, coefficients.rows, (_, at) => {
     const lm = Math.floor(at / mostN);
@@ -107,7 +109,7 @@ function transformsOf({ mostN, mostL, coefficients }: Expansion, chi: number): R
 }
 
 /** For each λ, the angular factor between the harmonics of two densities, with its phase. */
-function couplings(first: number, second: number, axis: Vector): RealMatrix[] {
+function couplings(first: number, second: number, axis: Vector3): RealMatrix[] {
   const { directions, weights } = sphereRule(2 * (first + second));
   const [left, right] = [harmonicsAt(directions, first), harmonicsAt(directions, second)];
   return range(first + second + 1).map((lambda) => {
@@ -126,9 +128,9 @@ function couplings(first: number, second: number, axis: Vector): RealMatrix[] {
  * The repulsion between densities on two centres, the second at `offset` from the first. The product of their transforms
  * is again a finite sum of hyperspherical harmonics, which the midpoint rule in χ projects out exactly.
  */
-export function exactRepulsion(first: Expansion, second: Expansion, offset: Vector): RealMatrix {
-  const s = length(offset);
-  const angular = couplings(first.mostL, second.mostL, s > 0 ? unit(offset) : AXES[2]);
+export function exactRepulsion(first: Expansion, second: Expansion, offset: Vector3): RealMatrix {
+  const s = norm(offset);
+  const angular = couplings(first.mostL, second.mostL, s > 0 ? unit(offset) : UNIT_VECTORS[2]);
   const mostN = first.mostN + second.mostN + 1;
   const potentials = tabulate(mostN, angular.length, (i, l) => (i < l ? 0 : radialPotential(i + 1, l, s)));
   const result = realZeros(first.coefficients.cols, second.coefficients.cols);

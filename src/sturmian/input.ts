@@ -1,12 +1,12 @@
 // Checks that the two entry points share.
 import { GreenwaveError } from '../errors.js';
+import { range } from '../linalg/matrix.js';
 import { elementOf, isElement, speciesOf } from '../model/elements.js';
+import type { Vector3 } from '../model/structure.js';
 import { BOHR, HARTREE } from '../model/units.js';
-import { range } from '../numerics/gauss-rules.js';
 import { describeValue, requireChoice, requireInteger, requireNumber } from '../options.js';
 import { MOST_N } from './basis.js';
 import type { RepulsionMethod, Scheme } from './repulsion.js';
-import type { Vector } from './vectors.js';
 
 export const UNITS = ['eV-angstrom', 'atomic'] as const;
 export type Units = (typeof UNITS)[number];
@@ -40,12 +40,12 @@ export function requireBetween(value: unknown, place: string, least: number, mos
 
 export const requireShell = (n: unknown, place: string): number => requireBetween(n, place, 1, MOST_N);
 
-export function readVector(value: unknown, place: string): Vector {
+export function readVector(value: unknown, place: string): Vector3 {
   const [x, y, z] = requireList(value, place, '[x, y, z]', 3).map((part) => requireNumber(part, place));
   return [x, y, z];
 }
 
-export function readAtoms(atoms: unknown, place: string): { charges: number[]; positions: Vector[] } {
+export function readAtoms(atoms: unknown, place: string): { charges: number[]; positions: Vector3[] } {
   const rows = requireList(atoms, place, 'a list of atoms').map((atom, i) =>
     requireList(atom, `${place}[${i}]`, '[element, x, y, z]', 4),
   );

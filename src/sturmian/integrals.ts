@@ -1,7 +1,8 @@
 // The integrals over a caller's own list of Sturmians, in the caller's units.
 import { GreenwaveError } from '../errors.js';
+import { range } from '../linalg/matrix.js';
 import type { RealMatrix } from '../linalg/real.js';
-import { range } from '../numerics/gauss-rules.js';
+import { scaled, type Vector3 } from '../model/structure.js';
 import { requireFields, requireNumber } from '../options.js';
 import type { Evaluator } from '../scan/evaluator.js';
 import { collect, type ScanOptions, scan } from '../scan/scan.js';
@@ -28,7 +29,7 @@ import {
   type Scheme,
 } from './repulsion.js';
 import { countText, requireRoom, tensorBytes } from './size.js';
-import { distance, times, type Vector } from './vectors.js';
+import { distance } from './vectors.js';
 
 export interface IntegralsRequest {
   /** Real orbitals: m > 0 goes as cos mφ, and m < 0 as sin |m|φ. */
@@ -73,11 +74,11 @@ export function readIntegrals(request: IntegralsRequest): Problem {
   const { hartree, bohr } = scalesOf(request.units);
   const exponent = requireNumber(request.exponent, 'exponent');
   if (exponent <= 0) throw badArgument('exponent', `${exponent} is not positive`, 'Give an inverse length above 0');
-  const centres: Vector[] = [];
-  const centreAt = (position: Vector): number => {
-    const scaled = times(position, exponent);
-    const known = centres.findIndex((centre) => distance(centre, scaled) < SAME_CENTRE);
-    return known >= 0 ? known : centres.push(scaled) - 1;
+  const centres: Vector3[] = [];
+  const centreAt = (position: Vector3): number => {
+    const point = scaled(position, exponent);
+    const known = centres.findIndex((centre) => distance(centre, point) < SAME_CENTRE);
+    return known >= 0 ? known : centres.push(point) - 1;
   };
   const orbitals = requireList(request.orbitals, 'orbitals', 'a list of { n, l, m, position }').map((entry, i) => {
     const place = `orbitals[${i}]`;

@@ -1,13 +1,13 @@
 // The spin and spatial symmetry of states: the operators that measure them, and their names.
+import { range } from '../linalg/matrix.js';
 import { type RealMatrix, realProduct, realZeros } from '../linalg/real.js';
-import { range } from '../numerics/gauss-rules.js';
+import type { Vector3 } from '../model/structure.js';
 import { binomial, harmonicParts, solidHarmonic } from '../numerics/harmonics.js';
 import { congruence, product, tabulate } from './arrays.js';
 import type { Orbital } from './basis.js';
 import type { Operator } from './determinants.js';
 import type { Molecule } from './molecule.js';
 import { character, type Flips, type Shape } from './point-group.js';
-import type { Vector } from './vectors.js';
 
 const LINEAR = ['Sigma', 'Pi', 'Delta', 'Phi', 'Gamma'];
 const LETTERS = 'SPDFGHIKLMNOQRTUV';
@@ -73,7 +73,7 @@ export function spinSquared(overlap: RealMatrix, electrons: number): Operator {
 /** The derivative of the orbitals by a rotation about an axis through their centres. */
 function generator(orbitals: Orbital[], axis: number): RealMatrix {
   const [a, b] = [(axis + 1) % 3, (axis + 2) % 3];
-  const slope = (powers: Vector, u: Vector, by: number): number =>
+  const slope = (powers: Vector3, u: Vector3, by: number): number =>
     powers[by] && powers.reduce((value, power, i) => value * u[i] ** (power - Number(i === by)), powers[by]);
   const parts = orbitals.map(({ l, m }) => {
     const terms = solidHarmonic(l, m);

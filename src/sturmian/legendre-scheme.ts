@@ -1,18 +1,19 @@
 // A density on two centres, cut to the Sturmians of exponent 2 on the first of them.
+import { range } from '../linalg/matrix.js';
 import { realProduct } from '../linalg/real.js';
-import { range } from '../numerics/gauss-rules.js';
+import type { Vector3 } from '../model/structure.js';
 import { degreeOf, harmonicsAt } from '../numerics/harmonics.js';
 import { entryOf, tabulate } from './arrays.js';
 import { type Basis, type Densities, largestSum, orbitalFunction, radial } from './basis.js';
 import { DENSITY_EXPONENT, type Expansion } from './hyperspherical.js';
 import { APART, extraEtas, spheroidalRule } from './spheroidal.js';
-import { distance, minus, type Vector } from './vectors.js';
+import { distance, minus } from './vectors.js';
 
 /** Where the thesis stops. */
 const [MOST_N, MOST_L] = [14, 4];
 
 export function expandAboutFirst({ centres, orbitals }: Basis, { first, second, pairs }: Densities): Expansion {
-  const ends: [Vector, Vector] = [centres[first], centres[second]];
+  const ends: [Vector3, Vector3] = [centres[first], centres[second]];
   const nodes = spheroidalRule(ends, {
     degree: largestSum(orbitals, pairs, 'n') + MOST_N,
     order: largestSum(orbitals, pairs, 'l') + MOST_L,

@@ -1,6 +1,6 @@
 // Molecular orbitals of definite symmetry, without the combinations that the basis holds twice.
+import { range } from '../linalg/matrix.js';
 import { type RealMatrix, symmetricEigen } from '../linalg/real.js';
-import { range } from '../numerics/gauss-rules.js';
 import { columnsOf, congruence, entryOf, product, tabulate } from './arrays.js';
 import type { Orbital } from './basis.js';
 import type { Molecule } from './molecule.js';

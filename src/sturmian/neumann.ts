@@ -1,7 +1,8 @@
 // Hybrid and exchange integrals of two centres by Neumann's expansion of 1/r12. With one exponent the series ends.
 import { kernels } from '../linalg/backend.js';
+import { range } from '../linalg/matrix.js';
 import { realProduct } from '../linalg/real.js';
-import { gaussLegendre, legendre, panelRule, type Rule, range } from '../numerics/gauss-rules.js';
+import { gaussLegendre, legendre, panelRule, type Rule } from '../numerics/gauss-rules.js';
 import { azimuthalProduct, harmonic, harmonicParts, polar } from '../numerics/harmonics.js';
 import { setEightfold, tabulate, transformFour } from './arrays.js';
 import { type Basis, densitiesOf, type Orbital, radial } from './basis.js';

@@ -1,19 +1,6 @@
 // The largest subgroup of D2h that a molecule has, and the frame in which its operations flip the signs of x, y and z.
-import {
-  AXES,
-  cross,
-  distance,
-  dot,
-  type Frame,
-  frameAlong,
-  intoFrame,
-  length,
-  minus,
-  plus,
-  times,
-  unit,
-  type Vector,
-} from './vectors.js';
+import { cross, dot, norm, scaled, UNIT_VECTORS, type Vector3 } from '../model/structure.js';
+import { distance, type Frame, frameAlong, intoFrame, minus, plus, unit } from './vectors.js';
 
 /** Bits 1, 2 and 4 stand for x, y and z: the signs that an operation flips, or the coordinates in which a function is odd. */
 export type Flips = number;
@@ -47,7 +34,7 @@ export interface Shape {
   kind: 'atom' | 'linear' | 'general';
   group: PointGroup;
   /** In the group's frame, and made exactly symmetric. A linear molecule runs up z from its first atom to its second. */
-  positions: Vector[];
+  positions: Vector3[];
   /** For each operation, the atom to which it takes each atom. */
   images: number[][];
 }
@@ -61,37 +48,37 @@ export function character(odd: Flips, operation: Flips): number {
 export const signature = ({ operations }: PointGroup, odd: Flips): number =>
   operations.reduce((bits, operation, i) => (character(odd, operation) < 0 ? bits | (1 << i) : bits), 0);
 
-const flip = ([x, y, z]: Vector, operation: Flips): Vector => [
+const flip = ([x, y, z]: Vector3, operation: Flips): Vector3 => [
   operation & 1 ? -x : x,
   operation & 2 ? -y : y,
   operation & 4 ? -z : z,
 ];
 
 /** The given axes come first. An axis or a mirror's normal lies along an atom, a sum, a difference or a cross product. */
-function* candidateFrames(positions: Vector[], slack: number): Generator<Frame> {
+function* candidateFrames(positions: Vector3[], slack: number): Generator<Frame> {
   const combined = positions.flatMap((a, i) =>
     positions.slice(0, i).flatMap((b) => [plus(a, b), minus(a, b), cross(a, b)]),
   );
-  const directions: Vector[] = [];
-  for (const direction of [AXES[2], AXES[0], AXES[1], ...positions, ...combined]
-    .filter((v) => length(v) > 100 * slack)
+  const directions: Vector3[] = [];
+  for (const direction of [UNIT_VECTORS[2], UNIT_VECTORS[0], UNIT_VECTORS[1], ...positions, ...combined]
+    .filter((v) => norm(v) > 100 * slack)
     .map(unit))
-    if (directions.every((other) => length(cross(other, direction)) > 1e-7)) directions.push(direction);
+    if (directions.every((other) => norm(cross(other, direction)) > 1e-7)) directions.push(direction);
   for (const z of directions) {
     for (const x of directions) if (Math.abs(dot(x, z)) < 1e-4) yield frameAlong(z, x);
     yield frameAlong(z);
   }
 }
 
-export function shapeOf(given: Vector[], charges: number[]): Shape {
+export function shapeOf(given: Vector3[], charges: number[]): Shape {
   const total = charges.reduce((sum, charge) => sum + charge);
-  const middle = given.map((position, i) => times(position, charges[i] / total)).reduce(plus);
+  const middle = given.map((position, i) => scaled(position, charges[i] / total)).reduce(plus);
   const centred = given.map((position) => minus(position, middle));
   if (given.length === 1)
     return { kind: 'atom', group: GROUPS[0], positions: [[0, 0, 0]], images: GROUPS[0].operations.map(() => [0]) };
   const slack = SYMMETRY_TOLERANCE * Math.min(...given.flatMap((a, i) => given.slice(0, i).map((b) => distance(a, b))));
   const axis = frameAlong(minus(given[1], given[0]));
-  const linear = centred.every((position) => length(cross(position, axis[2])) < slack);
+  const linear = centred.every((position) => norm(cross(position, axis[2])) < slack);
   let best: Shape | undefined;
   for (const frame of linear ? [axis] : candidateFrames(centred, slack)) {
     const turned = centred.map((position) => intoFrame(frame, position));
@@ -108,7 +95,7 @@ export function shapeOf(given: Vector[], charges: number[]): Shape {
     if (best && best.group.operations.length >= group.operations.length) continue;
     const images = group.operations.map((operation) => found[operation]);
     const positions = turned.map((_, i) =>
-      times(
+      scaled(
         group.operations.map((operation, at) => flip(turned[images[at][i]], operation)).reduce(plus),
         1 / images.length,
       ),

@@ -1,6 +1,7 @@
 // Turns a request for states into a checked molecule.
 
-import { range } from '../numerics/gauss-rules.js';
+import { range } from '../linalg/matrix.js';
+import { scaled } from '../model/structure.js';
 import { requireChoice, requireFields, requireInteger } from '../options.js';
 import type { Axis } from '../scan/points.js';
 import type { Orbital } from './basis.js';
@@ -20,7 +21,7 @@ import { type Configuration, FORMS, type Molecule } from './molecule.js';
 import { type Shape, shapeOf } from './point-group.js';
 import { requireWithinScheme } from './repulsion.js';
 import { bytesOf, countText, determinantCount, requireRoom } from './size.js';
-import { distance, times } from './vectors.js';
+import { distance } from './vectors.js';
 
 export const MOLECULE_SCHEMES = ['auto', 'gaussians', 'ten-gaussians'] as const;
 
@@ -160,7 +161,7 @@ function readShape(atoms: unknown, bohr: number): { charges: number[]; shape: Sh
   return {
     charges,
     shape: shapeOf(
-      positions.map((position) => times(position, 1 / bohr)),
+      positions.map((position) => scaled(position, 1 / bohr)),
       charges,
     ),
   };

@@ -1,7 +1,8 @@
 // The roots k of (T - k 𝔖) B = 0 at one scaled geometry.
 import { GreenwaveError } from '../errors.js';
+import { range } from '../linalg/matrix.js';
 import { type RealMatrix, symmetricEigen } from '../linalg/real.js';
-import { range } from '../numerics/gauss-rules.js';
+import { scaled } from '../model/structure.js';
 import { columnsOf, congruence, entryOf, tabulate, transformFour } from './arrays.js';
 import { determinantBlocks, determinantMatrix, type Operator } from './determinants.js';
 import type { DiatomicTable } from './diatomic-table.js';
@@ -11,7 +12,7 @@ import type { Molecule } from './molecule.js';
 import { type OneElectron, oneElectronMatrices } from './one-electron.js';
 import { signature } from './point-group.js';
 import { repulsionTensor } from './repulsion.js';
-import { distance, times } from './vectors.js';
+import { distance } from './vectors.js';
 
 export interface Labels {
   multiplicity: number | null;
@@ -79,7 +80,7 @@ function rootsOfBlock(
 export function spectrumAt(molecule: Molecule, scale: number, table?: DiatomicTable): Spectrum {
   const { shape, orbitals, charges, multiplicity, symmetry } = molecule;
   const electrons = molecule.up + molecule.down;
-  const basis = { centres: shape.positions.map((position) => times(position, scale)), orbitals };
+  const basis = { centres: shape.positions.map((position) => scaled(position, scale)), orbitals };
   const direct = oneElectronMatrices(basis, charges);
   const matrices = molecule.form === 'koga' ? bySumRule(molecule, direct) : direct;
   const { coefficients, signatures, largestExponent } = molecularOrbitals(molecule, matrices);

@@ -1,6 +1,8 @@
 // Quadrature in prolate spheroidal coordinates, where a product of Sturmians is a polynomial times exp(-Sξ).
-import { exponentialRule, gaussLegendre, range } from '../numerics/gauss-rules.js';
-import { distance, frameAlong, minus, outOfFrame, type Vector } from './vectors.js';
+import { range } from '../linalg/matrix.js';
+import type { Vector3 } from '../model/structure.js';
+import { exponentialRule, gaussLegendre } from '../numerics/gauss-rules.js';
+import { distance, frameAlong, minus, outOfFrame } from './vectors.js';
 
 /** Beyond this scaled distance, products of orbitals on two centres are below 1e-30. */
 export const APART = 200;
@@ -28,13 +30,13 @@ export const extraEtas = (s: number): number => Math.ceil(6 + 4.5 * Math.sqrt(s)
 
 export interface SpheroidalNode extends SpheroidalPoint {
   /** From the first centre. */
-  point: Vector;
+  point: Vector3;
   weight: number;
 }
 
 /** Exact for exp(-decay Sξ) times a polynomial, of `degree` with the volume element, and of `order` about the axis. */
 export function spheroidalRule(
-  [first, second]: [Vector, Vector],
+  [first, second]: [Vector3, Vector3],
   { degree, order, decay = 1, extra = 0 }: { degree: number; order: number; decay?: number; extra?: number },
 ): SpheroidalNode[] {
   const [s, frame] = [distance(first, second), frameAlong(minus(second, first))];

@@ -1,6 +1,6 @@
 // States at a real geometry X. Each has its own exponent k, which must be a root at the scaled geometry kX.
 import { GreenwaveError } from '../errors.js';
-import { range } from '../numerics/gauss-rules.js';
+import { range } from '../linalg/matrix.js';
 import type { Evaluator } from '../scan/evaluator.js';
 import { DiatomicTable } from './diatomic-table.js';
 import type { Molecule } from './molecule.js';

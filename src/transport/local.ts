@@ -1,7 +1,8 @@
 // Densities and currents of charge and spin, on sites and bonds.
 import { type Matrix, zeros } from '../linalg/matrix.js';
 import type { Pattern, SparseMatrix } from '../linalg/sparse.js';
-import { chargesOf, type SiteTable, siteOfOrbitals } from '../model/sites.js';
+import { siteOfOrbitals } from '../model/hamiltonian.js';
+import { chargesOf, type SiteTable } from '../model/sites.js';
 import { applyOverlap, evaluate } from './device.js';
 import { forEachWaveBatch, type Scattering } from './scattering.js';
 

@@ -3,12 +3,12 @@ import { KohnSham } from '#dist/dft/planewave/model.js';
 import { readPwInput } from '#dist/io/espresso/input.js';
 import { withBackend } from '#dist/linalg/backend.js';
 import { range } from '#dist/linalg/matrix.js';
-import { moved } from '#dist/model/structure.js';
+import { folded, moved } from '#dist/model/structure.js';
 import { extendChain, startChain } from '#dist/numerics/chain.js';
 import { chainResolvent } from '#dist/numerics/chain-spectrum.js';
 import { seededUniform } from '#dist/numerics/random.js';
 import { spinKernel } from '#dist/response/magnons/kernel.js';
-import { folded, SpinLiouvillian } from '#dist/response/magnons/liouvillian.js';
+import { SpinLiouvillian } from '#dist/response/magnons/liouvillian.js';
 import { filledBands } from '#dist/response/magnons/magnet.js';
 import { inFolder, pwInput } from './espresso.js';
 

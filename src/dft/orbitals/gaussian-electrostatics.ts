@@ -3,10 +3,9 @@
 import { kernels } from '../../linalg/backend.js';
 import type { KernelObject } from '../../linalg/kernel-object.js';
 import { range } from '../../linalg/matrix.js';
-import { AXES, moved, norm, type Vector3, vector } from '../../model/structure.js';
+import { AXES, moved, norm, ORIGIN, type Vector3, vector } from '../../model/structure.js';
 import { type Monomial, solidHarmonic } from '../../numerics/harmonics.js';
 import { addScaled, innerProduct, sumOf } from '../../numerics/vectors.js';
-import { ORIGIN } from '../lattice-points.js';
 import type { Coulomb, Electrostatics } from './electrostatics.js';
 import { PointSet, Spheres } from './on-points.js';
 import type { Pairs } from './pairs.js';

@@ -8,13 +8,14 @@ import {
   type LatticeVectors,
   latticeOf,
   norm,
+  ORIGIN,
   scaled,
   toCartesian,
   type Vector3,
   vector,
 } from '../../model/structure.js';
 import { BOHR } from '../../model/units.js';
-import { forPointsWithin, ORIGIN } from '../lattice-points.js';
+import { forPointsWithin } from '../lattice-points.js';
 import type { Sites } from './problem.js';
 
 export function fastSize(least: number): number {

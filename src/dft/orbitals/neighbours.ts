@@ -1,6 +1,5 @@
 // Atoms and their periodic images near a region or near one another, in time linear in their number.
-import { AXES, dot, dualOf, moved, norm, toCartesian, type Vector3 } from '../../model/structure.js';
-import { ORIGIN } from '../lattice-points.js';
+import { AXES, dot, dualOf, moved, norm, ORIGIN, toCartesian, type Vector3 } from '../../model/structure.js';
 import type { Sites } from './problem.js';
 
 export interface Image {

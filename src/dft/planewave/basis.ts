@@ -1,6 +1,6 @@
 // The plane waves of the orbitals at one k-point. A block of bands is a list of columns of [re, im].
 import { kernels } from '../../linalg/backend.js';
-import { type Vector3, vector, volumeOf } from '../../model/structure.js';
+import { folded, type Vector3, volumeOf } from '../../model/structure.js';
 import type { RadialFunction } from '../pseudopotential.js';
 import { type FormFactor, formFactors } from '../radial.js';
 import { harmonicsOf, type Waves, wavesWithin } from './grid.js';
@@ -42,11 +42,7 @@ export function atomicColumns(problem: PlaneWaveProblem, kind: 'projectors' | 'o
 }
 
 export function basisAt({ cell, cutoff }: PlaneWaveProblem, k: Vector3, projectors: AtomicColumns): Basis {
-  const waves = wavesWithin(
-    cell,
-    vector((axis) => k[axis] - Math.round(k[axis])),
-    cutoff,
-  );
+  const waves = wavesWithin(cell, folded(k), cutoff);
   return { ...waves, kinetic: waves.squares.map((square) => square / 2), projectors: projectors(waves) };
 }
 

@@ -1,8 +1,7 @@
 // The total energy of a ground state, and its derivatives by the positions.
-import { AXES, moved, type Vector3, vector } from '../../model/structure.js';
+import { AXES, moved, ORIGIN, type Vector3, vector } from '../../model/structure.js';
 import { addScaled, innerProduct, sumOf, timesEach } from '../../numerics/vectors.js';
 import { ewald } from '../ewald.js';
-import { ORIGIN } from '../lattice-points.js';
 import { type Operation, symmetricForces } from '../symmetry.js';
 import type { LoopState } from './band-loop.js';
 import { overlaps } from './basis.js';

@@ -5,9 +5,9 @@
 import { GreenwaveError } from '../../errors.js';
 import { kernels } from '../../linalg/backend.js';
 import type { KernelObject } from '../../linalg/kernel-object.js';
-import { AXES, type LatticeVectors, norm, type Vector3, vector, volumeOf } from '../../model/structure.js';
+import { AXES, type LatticeVectors, norm, ORIGIN, type Vector3, vector, volumeOf } from '../../model/structure.js';
 import { addScaled, innerProduct, joinVectors, splitVector } from '../../numerics/vectors.js';
-import { ORIGIN, reciprocalOf } from '../lattice-points.js';
+import { reciprocalOf } from '../lattice-points.js';
 
 export type Field = Float64Array;
 

@@ -1,15 +1,16 @@
 // The cell, positions and k-points of a pw.x input, in bohr and fractions.
-import { ORIGIN } from '../../dft/lattice-points.js';
 import type { Atom } from '../../dft/pseudopotential.js';
 import { uniformMesh, type WeightedPoint } from '../../dft/symmetry.js';
 import { range } from '../../linalg/matrix.js';
 import {
   dot,
+  folded,
   isFlat,
   type LatticeVectors,
   latticeOf,
   moved,
   norm,
+  ORIGIN,
   scaled,
   toCartesian,
   toFractions,
@@ -154,14 +155,7 @@ export function readAtoms(input: PwInput, { cell, alat }: PwCell, labels: string
   for (const [n, { fractions }] of atoms.entries()) {
     const twin = atoms.slice(0, n).findIndex((other) => {
       const apart = moved(fractions, other.fractions, -1);
-      return (
-        norm(
-          toCartesian(
-            vector((axis) => apart[axis] - Math.round(apart[axis])),
-            cell,
-          ),
-        ) < 0.01
-      );
+      return norm(toCartesian(folded(apart), cell)) < 0.01;
     });
     if (twin >= 0)
       throw badFile(

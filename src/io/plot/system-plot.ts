@@ -2,7 +2,8 @@
 import { GreenwaveError } from '../../errors.js';
 import { range } from '../../linalg/matrix.js';
 import { type Family, membersOf } from '../../model/families.js';
-import { type Drawing, pointAt, type SiteTable, siteOfOrbitals } from '../../model/sites.js';
+import { siteOfOrbitals } from '../../model/hamiltonian.js';
+import { type Drawing, pointAt, type SiteTable } from '../../model/sites.js';
 import { moved, norm } from '../../model/structure.js';
 import { requireChoice, requireFields } from '../../options.js';
 import { bondsOf } from '../../transport/local.js';

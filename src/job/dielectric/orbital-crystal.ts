@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { reciprocalOf } from '../../dft/lattice-points.js';
 import type { OrbitalProblem } from '../../dft/orbitals/problem.js';
-import { dot, type LatticeVectors, norm, toCartesian, type Vector3, vector } from '../../model/structure.js';
+import { dot, folded, type LatticeVectors, norm, toCartesian, type Vector3, vector } from '../../model/structure.js';
 import { gmresFields, requireUnpolarised } from '../orbital-response.js';
 import { loadOrbitals, type OrbitalInput, orbitalSystem } from '../orbital-system.js';
 import { unsupported } from '../planewave-response.js';
@@ -33,15 +33,7 @@ export async function loadCrystal(
   const qs = transfers.map((transfer) => {
     if (!('q' in transfer)) return vector((n) => (OPTICAL_Q * dot(transfer.direction, cell[n])) / (2 * Math.PI));
     const { q } = transfer;
-    if (
-      norm(
-        toCartesian(
-          vector((n) => q[n] - Math.round(q[n])),
-          reciprocalOf(cell),
-        ),
-      ) >= SMALLEST_Q
-    )
-      return q;
+    if (norm(toCartesian(folded(q), reciprocalOf(cell))) >= SMALLEST_Q) return q;
     throw unsupported(
       `q = ${q.join(' ')} is too close to 0 or to a reciprocal lattice vector`,
       'Leave q out for the optical limit, or move it away',

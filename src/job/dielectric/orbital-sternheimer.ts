@@ -1,12 +1,12 @@
 // The dielectric function, columns of the inverse dielectric matrix and the screened interaction, in local orbitals.
 import { z } from 'zod';
-import { ORIGIN, reciprocalOf } from '../../dft/lattice-points.js';
+import { reciprocalOf } from '../../dft/lattice-points.js';
 import { wavesWithin } from '../../dft/planewave/grid.js';
 import { GreenwaveError } from '../../errors.js';
 import { withBackend } from '../../linalg/backend.js';
 import { type Complex, ONE, over, stretch } from '../../linalg/complex.js';
 import { range } from '../../linalg/matrix.js';
-import { moved, norm, toCartesian, type Vector3, vectorAt } from '../../model/structure.js';
+import { moved, norm, ORIGIN, toCartesian, type Vector3, vectorAt } from '../../model/structure.js';
 import { BOHR, HARTREE } from '../../model/units.js';
 import { meshCutoff } from '../../response/orbitals/mesh-waves.js';
 import { orbitalSternheimer, type SternheimerColumn } from '../../response/orbitals/sternheimer.js';

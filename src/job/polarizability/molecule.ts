@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { totalOf } from '../../dft/planewave/model.js';
 import type { PlaneWaveProblem } from '../../dft/planewave/problem.js';
 import { GreenwaveError } from '../../errors.js';
-import { AXES, norm, type Vector3, vector } from '../../model/structure.js';
+import { AXES, norm, UNIT_VECTORS, type Vector3 } from '../../model/structure.js';
 import { cutsOf, POSITIONS, type PositionKind } from '../../realtime/kick.js';
 import { Planes } from '../../realtime/planes.js';
 import { KERNELS } from '../dielectric/method.js';
@@ -22,8 +22,6 @@ export const moleculeFields = {
 export function usualPosition({ isolated }: PlaneWaveProblem): PositionKind {
   return isolated ? 'sawtooth' : 'commutator';
 }
-
-export const UNIT_VECTORS = AXES.map((axis) => vector((n) => Number(n === axis)));
 
 /** The density where the position jumps, over the mean density of the cell. */
 const SPILL = { warn: 0.005, refuse: 0.1 };
@@ -61,7 +59,7 @@ export function moleculeResponse(
     kernel,
     tammDancoff,
     position,
-    drives: [{ directions: UNIT_VECTORS, position }],
+    drives: [{ directions: [...UNIT_VECTORS], position }],
     responses: directions.map((shares) => ({ perturbation: 0, shares })),
     check: (solved) => requireMolecule(solved, warn),
   };

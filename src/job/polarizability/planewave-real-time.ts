@@ -1,9 +1,8 @@
 // The polarizability from the dipole after a kick, in plane waves.
-import { ORIGIN } from '../../dft/lattice-points.js';
 import { errorOf } from '../../dft/outcome.js';
 import type { GroundState } from '../../dft/planewave/ground-state.js';
 import type { PlaneWaveProblem } from '../../dft/planewave/problem.js';
-import type { Vector3 } from '../../model/structure.js';
+import { ORIGIN, UNIT_VECTORS, type Vector3 } from '../../model/structure.js';
 import {
   kickedMolecule,
   orbitalsOf,
@@ -22,7 +21,7 @@ import { requireGamma, STRETCHES } from '../real-time.js';
 import { defineMethod } from '../spectrum-method.js';
 import type { JobContext } from '../task.js';
 import type { PolarizabilityCalculation, PolarizabilityRequest } from './method.js';
-import { positionChoice, requireMolecule, UNIT_VECTORS, usualPosition } from './molecule.js';
+import { positionChoice, requireMolecule, usualPosition } from './molecule.js';
 
 /** By axis and spin. Undefined where no gap parts the full levels from the empty ones. */
 async function commutatorsOf(
@@ -39,7 +38,12 @@ async function commutatorsOf(
       density: output[spin],
       bands: occupations.filter((f) => f > 0.5).length,
     };
-    const point = { k: ORIGIN, weight: 1, start, drive: { directions: UNIT_VECTORS, position: 'commutator' as const } };
+    const point = {
+      k: ORIGIN,
+      weight: 1,
+      start,
+      drive: { directions: [...UNIT_VECTORS], position: 'commutator' as const },
+    };
     const [{ value, error }] = await collect(
       scan(transitionsAt, { problem, ground, tolerance: STATE_TOLERANCE }, [point], {
         ...options,

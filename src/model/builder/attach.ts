@@ -3,10 +3,10 @@ import { GreenwaveError } from '../../errors.js';
 import { range } from '../../linalg/matrix.js';
 import { requireChoice, requireFields } from '../../options.js';
 import { pointAt } from '../sites.js';
-import { dot, moved, norm, scaled, type Vector3 } from '../structure.js';
-import { type BondContext, blockOf, hasBonds, ORIGIN } from './bonds.js';
+import { dot, moved, norm, ORIGIN, scaled, UNIT_VECTORS, type Vector3 } from '../structure.js';
+import { type BondContext, blockOf, hasBonds } from './bonds.js';
 import { type LeadDescription, POSITION_NAMES } from './description.js';
-import { type Lattice, periodAlong, snapped, UNIT_VECTORS } from './lattice.js';
+import { type Lattice, periodAlong, snapped } from './lattice.js';
 import { describePoint, type Site, SiteGrid, type SiteSet, siteSet, sitesAbove, spanOf } from './site-set.js';
 
 export interface Attachment {

@@ -44,8 +44,6 @@ export interface BondContext {
   scope: Scope;
 }
 
-export const ORIGIN: Vector3 = [0, 0, 0];
-
 /** Fills in the values of BOND_NAMES. */
 export function describeHop(
   { rows, cols, shift }: Graph,

@@ -14,6 +14,7 @@ import {
   norm,
   type Structure,
   scaled,
+  UNIT_VECTORS,
   type Vector3,
   vector,
 } from '../structure.js';
@@ -34,11 +35,6 @@ export interface Lattice {
   basis: Basis;
 }
 
-export const UNIT_VECTORS: LatticeVectors = [
-  [1, 0, 0],
-  [0, 1, 0],
-  [0, 0, 1],
-];
 const HEIGHT = Math.sqrt(3) / 2;
 const HEXAGONAL = [
   [1, 0],

@@ -6,12 +6,13 @@ import { scrambled, seededUniform } from '../../numerics/random.js';
 import { requireNumber } from '../../options.js';
 import { toCell } from '../cell.js';
 import type { FamilyKind, FamilyTraits } from '../family.js';
+import { siteOfOrbitals } from '../hamiltonian.js';
 import { type Constant, Scope } from '../scalar.js';
-import { chargesOf, type SiteTable, siteOfOrbitals } from '../sites.js';
-import { scaled, type Vector3 } from '../structure.js';
+import { chargesOf, type SiteTable } from '../sites.js';
+import { ORIGIN, scaled, type Vector3 } from '../structure.js';
 import { type LeadInput, type OpenSystem, toOpenSystem } from '../system.js';
 import { type Matrices, matricesOf, type Recipe } from './assemble.js';
-import { type Block, ORIGIN } from './bonds.js';
+import type { Block } from './bonds.js';
 import type { Setting } from './hop-values.js';
 import { addPotential, orbitalPotential, type SitePotential } from './site-potentials.js';
 

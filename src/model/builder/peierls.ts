@@ -1,6 +1,5 @@
 // Peierls phases of a uniform field. Each lead has the Landau gauge that repeats along it.
-import { AXES, cross, dot, moved, norm, scaled, type Vector3 } from '../structure.js';
-import { UNIT_VECTORS } from './lattice.js';
+import { AXES, cross, dot, moved, norm, scaled, UNIT_VECTORS, type Vector3 } from '../structure.js';
 
 /** The directions along which the gauges of two sets of sites repeat. */
 export type Gauges = readonly [to: Vector3, from: Vector3];

@@ -8,7 +8,7 @@ import { pauliSum, pauliTraces, type SpinMatrix, TRANSPOSED, transposed } from '
 import { kernels } from '../../linalg/backend.js';
 import type { Complex } from '../../linalg/complex.js';
 import type { KernelObject } from '../../linalg/kernel-object.js';
-import { AXES, type LatticeVectors, type Vector3, vector, volumeOf } from '../../model/structure.js';
+import { AXES, folded, type LatticeVectors, type Vector3, volumeOf } from '../../model/structure.js';
 import { type ChainOperator, complexInner } from '../../numerics/chain.js';
 import { addScaled, innerProduct, splitVector } from '../../numerics/vectors.js';
 import { inducedPotential, type SpinKernel } from './kernel.js';
@@ -34,8 +34,6 @@ export interface Transfer {
   ahead: FilledBands[];
   behind: FilledBands[];
 }
-
-export const folded = (q: Vector3): Vector3 => vector((axis) => q[axis] - Math.round(q[axis]));
 
 interface Batch {
   transitions: Transitions;

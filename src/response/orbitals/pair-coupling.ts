@@ -1,11 +1,11 @@
 // The Hartree and the exchange-correlation kernel between the densities ψ_from ψ_to of pairs of real states.
 import { exchangeCorrelation, exchangeCorrelationKernel, isSemilocal } from '../../dft/functional.js';
-import { ORIGIN } from '../../dft/lattice-points.js';
 import type { OrbitalState } from '../../dft/orbitals/ground-state.js';
 import { type OrbitalModel, totalOf } from '../../dft/orbitals/model.js';
 import { timesAdjoint } from '../../linalg/dense.js';
 import { block, range } from '../../linalg/matrix.js';
 import { type RealMatrix, realProduct, realZeros } from '../../linalg/real.js';
+import { ORIGIN } from '../../model/structure.js';
 import { addScaled, joinVectors, timesEach } from '../../numerics/vectors.js';
 import type { StatePair } from './casida.js';
 

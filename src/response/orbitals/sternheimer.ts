@@ -7,7 +7,7 @@ import { GreenwaveError } from '../../errors.js';
 import { abs, type Complex, complex, minus, ONE, over, plus, stretch } from '../../linalg/complex.js';
 import { adjointTimes, type Lu, lu, multiply, product, timesAdjoint } from '../../linalg/dense.js';
 import { accumulate, add, block, copy, entry, type Matrix, setBlock, tabulate, zeros } from '../../linalg/matrix.js';
-import { moved, type Vector3, vector } from '../../model/structure.js';
+import { folded, moved, type Vector3, vector } from '../../model/structure.js';
 import type { GmresSettings } from '../../numerics/gmres.js';
 import type { Evaluator } from '../../scan/evaluator.js';
 import { type BlochStates, type CrystalGround, type Kernel, pairsOf, requireGap, statesAt } from './ground.js';
@@ -122,9 +122,9 @@ export const orbitalSternheimer: Evaluator<SternheimerProblem, SternheimerPoint,
     let current: ReturnType<typeof atTransfer> | undefined;
     return {
       evaluate({ q, z, column, rows }): SternheimerColumn {
-        const [whole, folded] = [vector((n) => Math.round(q[n])), vector((n) => q[n] - Math.round(q[n]))];
-        if (!current || `${current.q}` !== `${folded}`) {
-          const next = atTransfer(folded);
+        const [whole, within] = [vector((n) => Math.round(q[n])), folded(q)];
+        if (!current || `${current.q}` !== `${within}`) {
+          const next = atTransfer(within);
           current?.space.dispose();
           current = next;
         }

@@ -1,12 +1,11 @@
 // The product basis of a molecule or crystal: Koval, Barbry and Sánchez-Portal, PySCF-NAO (2019), section 5.
-import { ORIGIN } from '../../dft/lattice-points.js';
 import { type Image, neighboursOf } from '../../dft/orbitals/neighbours.js';
 import type { Sites } from '../../dft/orbitals/problem.js';
 import { type RadialTable, reachOf, sizeOf } from '../../dft/orbitals/radial-table.js';
 import { kernels } from '../../linalg/backend.js';
 import type { KernelObject } from '../../linalg/kernel-object.js';
 import type { RealMatrix } from '../../linalg/real.js';
-import { moved, norm, type Vector3 } from '../../model/structure.js';
+import { moved, norm, ORIGIN, type Vector3 } from '../../model/structure.js';
 import { sumOf } from '../../numerics/vectors.js';
 import { type BondProducts, bondProducts } from './bond.js';
 import { frameOf, turnedVertex } from './bond-frame.js';

@@ -1,5 +1,4 @@
 // The Hartree and the exchange-correlation kernel of a molecule, between its atom-centred products.
-import { ORIGIN } from '../../dft/lattice-points.js';
 import { atomicSpheres } from '../../dft/orbitals/atomic-quadrature.js';
 import { neighboursOf } from '../../dft/orbitals/neighbours.js';
 import { OrbitalsOnPoints, PointSet, Spheres } from '../../dft/orbitals/on-points.js';
@@ -10,7 +9,7 @@ import { kernels } from '../../linalg/backend.js';
 import { timesAdjoint } from '../../linalg/dense.js';
 import type { KernelObject } from '../../linalg/kernel-object.js';
 import { pickColumns, range, scaleColumns } from '../../linalg/matrix.js';
-import { moved } from '../../model/structure.js';
+import { moved, ORIGIN } from '../../model/structure.js';
 import { addScaled, sumOf } from '../../numerics/vectors.js';
 import { adiabaticKernel, type MoleculeGround } from '../orbitals/ground.js';
 import type { ProductBasis } from './basis.js';

@@ -1,5 +1,4 @@
 // The polarizability of a molecule in its product basis, with each frequency as a point of the scan.
-import { ORIGIN } from '../../dft/lattice-points.js';
 import { FunctionsOnPoints, PointSet } from '../../dft/orbitals/on-points.js';
 import { errorOf } from '../../dft/outcome.js';
 import { type Mesh, nodesOf } from '../../electrostatics/mesh.js';
@@ -7,7 +6,7 @@ import { kernels } from '../../linalg/backend.js';
 import type { Complex } from '../../linalg/complex.js';
 import { adjointTimes, multiply } from '../../linalg/dense.js';
 import { adjoint, conjugate, type Matrix, scale, tabulate, toRows, zeros } from '../../linalg/matrix.js';
-import { latticeOf, moved, type Vector3, vector } from '../../model/structure.js';
+import { latticeOf, moved, ORIGIN, type Vector3, vector } from '../../model/structure.js';
 import type { GmresSettings } from '../../numerics/gmres.js';
 import { joinVectors } from '../../numerics/vectors.js';
 import type { Evaluator } from '../../scan/evaluator.js';
