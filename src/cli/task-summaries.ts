@@ -17,6 +17,7 @@ export const TASK_SUMMARIES: Record<string, string> = {
   lines: 'its excitation energies and strengths',
   dielectric: 'the dielectric and loss functions of a crystal',
   dynamics: 'electrons and ions in time, under pulses or after an excitation',
+  analysis: 'the spectrum, transitions and hot carriers of a stored run',
   'spin-susceptibility': 'magnons',
   'wave-packet': 'one electron through an atomistic junction',
   sturmian: 'states of molecules with few electrons',

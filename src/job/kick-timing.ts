@@ -1,10 +1,9 @@
 // The step, length and window of a run after a kick, from the frequencies and the broadening.
 import { z } from 'zod';
 import { GreenwaveError } from '../errors.js';
+import { WINDOW_NAMES, WINDOWS } from '../realtime/windows.js';
 import { MAX_STEPS, TIME_UNIT } from './real-time.js';
 
-/** Of time × broadening. */
-const WINDOWS = { exponential: (x: number) => Math.exp(-x), gaussian: (x: number) => Math.exp((-x * x) / 2) };
 /** By default the run ends where the window has fallen to 1e-3. */
 const USUAL_SPAN = { exponential: Math.log(1e3), gaussian: Math.sqrt(2 * Math.log(1e3)) };
 /** In fs. */
@@ -13,7 +12,7 @@ const LONGEST_STEP = 0.008;
 const PHASE = { usual: 0.25, most: 1 };
 
 export const timingFields = {
-  window: z.enum(['exponential', 'gaussian']).optional(),
+  window: z.enum(WINDOW_NAMES).optional(),
   timeStep: z.number().positive().optional(),
   duration: z.number().positive().optional(),
 };

@@ -7,22 +7,31 @@ import { fields } from './schema.js';
 import { direction, directionOf } from './spectrum-method.js';
 
 const [amplitude, positive, optional] = [z.number(), z.number().positive(), z.number().optional()];
-const wave = { direction, amplitude, frequency: z.number().min(0), phase: optional };
+const wave = { amplitude, frequency: z.number().min(0), phase: optional };
 const envelope = { ...wave, width: positive, center: optional };
+const KINDS = { error: 'a pulse of the kind kick, step, gaussian, two-colour, sinc, trapezoidal or formula' };
 
-export const pulseField = z.discriminatedUnion(
-  'kind',
+const kindsWith = <Shape extends z.ZodRawShape>(more: Shape) =>
   [
-    fields({ kind: z.literal('kick'), direction, strength: z.number() }),
-    fields({ kind: z.literal('step'), direction, amplitude }),
-    fields({ kind: z.literal('gaussian'), ...envelope }),
-    fields({ kind: z.literal('two-colour'), ...envelope, ratio: z.number() }),
-    fields({ kind: z.literal('sinc'), direction, amplitude, cutoff: positive, center: optional }),
-    fields({ kind: z.literal('trapezoidal'), ...wave, ramp: positive, plateau: z.number().min(0), start: optional }),
-    fields({ kind: z.literal('formula'), direction, formula: z.string() }),
-  ],
-  { error: 'a pulse of the kind kick, step, gaussian, two-colour, sinc, trapezoidal or formula' },
-);
+    fields({ kind: z.literal('kick'), ...more, strength: z.number() }),
+    fields({ kind: z.literal('step'), ...more, amplitude }),
+    fields({ kind: z.literal('gaussian'), ...more, ...envelope }),
+    fields({ kind: z.literal('two-colour'), ...more, ...envelope, ratio: z.number() }),
+    fields({ kind: z.literal('sinc'), ...more, amplitude, cutoff: positive, center: optional }),
+    fields({
+      kind: z.literal('trapezoidal'),
+      ...more,
+      ...wave,
+      ramp: positive,
+      plateau: z.number().min(0),
+      start: optional,
+    }),
+    fields({ kind: z.literal('formula'), ...more, formula: z.string() }),
+  ] as const;
+
+export const pulseField = z.discriminatedUnion('kind', kindsWith({ direction }), KINDS);
+/** Without a direction. */
+export const pulseShapeField = z.discriminatedUnion('kind', kindsWith({}), KINDS);
 
 export const pulsesField = z.union([pulseField, z.array(pulseField).min(1)], {
   error: 'a pulse { kind, direction, ... }, or a list of them',
@@ -31,7 +40,7 @@ export const pulsesField = z.union([pulseField, z.array(pulseField).min(1)], {
 /** By default a Gaussian pulse peaks after this many widths, and a sinc pulse after this many zeros. */
 const [WIDTHS, ZEROS] = [5, 10];
 
-function shapeOf(given: z.infer<typeof pulseField>, place: string): PulseShape {
+export function shapeOf(given: z.infer<typeof pulseShapeField>, place: string): PulseShape {
   if (given.kind === 'kick') return { kind: 'kick', strength: given.strength };
   if (given.kind === 'formula') {
     parseFormula(given.formula, ['t'], `${place}.formula`);

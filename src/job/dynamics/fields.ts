@@ -7,6 +7,7 @@ import { orbitalSystem } from '../orbital-system.js';
 import { pulsesField } from '../pulse-fields.js';
 import { axis, fields } from '../schema.js';
 import { direction } from '../spectrum-method.js';
+import { saveField } from './stored-run.js';
 
 const [index, flag] = [z.int().min(0), z.boolean().optional()];
 
@@ -38,6 +39,7 @@ export const dynamicsFields = {
   spectrum: fields({ kind: z.enum(['harmonics', 'vibrations']), frequencies: axis }).optional(),
   trajectory: z.string().optional(),
   densityChange: z.string().optional(),
+  save: saveField,
 };
 
 export type DynamicsJob = z.infer<z.ZodObject<typeof dynamicsFields>>;

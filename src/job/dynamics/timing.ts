@@ -38,7 +38,8 @@ export function timingOf(
       `Give about ${(usual * TIME_UNIT).toPrecision(3)} fs`,
     );
   if (steps > MAX_STEPS) throw badField('duration', `the run would take ${steps} steps`, 'Times are in fs');
-  return { timeStep, steps, every: job.every ?? Math.ceil(steps / USUAL_ROWS) };
+  // A stored run holds only the frequencies that its records resolve.
+  return { timeStep, steps, every: job.every ?? (job.save === undefined ? Math.ceil(steps / USUAL_ROWS) : 1) };
 }
 
 /** Refuses a field that is no number at some step, and warns of one that leaves a vector potential behind. */

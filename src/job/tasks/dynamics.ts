@@ -2,6 +2,7 @@ import { OutputFile, writeWhole } from '../../io/output-file.js';
 import { resolveBackend, withBackend } from '../../linalg/backend.js';
 import { norm } from '../../model/structure.js';
 import { BOHR, HARTREE } from '../../model/units.js';
+import { recorderOf } from '../../realtime/analysis/recording.js';
 import { staticFieldOf } from '../../realtime/orbitals/pulse.js';
 import { filledOrbitals, type Run } from '../../realtime/orbitals/run.js';
 import type { ScanOptions } from '../../scan/scan.js';
@@ -10,6 +11,7 @@ import { badField, dynamicsFields, requireAtoms } from '../dynamics/fields.js';
 import { trajectoryFrame, writeDensityChange } from '../dynamics/files.js';
 import { ionsOf } from '../dynamics/ions.js';
 import { type DynamicsResult, mixingChannel, type Recorded, rowOf, type Source } from '../dynamics/rows.js';
+import { planStoredRun, type RunWriter } from '../dynamics/stored-run.js';
 import { Summary } from '../dynamics/summary.js';
 import { checkField, timingOf } from '../dynamics/timing.js';
 import { gaugeOf, polarisedState, stationary, steppingOf } from '../orbital-propagation.js';
@@ -54,6 +56,7 @@ export const task = defineTask(dynamicsFields, async (job, context): Promise<Pla
     requireAtoms(atoms, problem.atoms.length, `fragments.${name}`);
   const wanted = {
     every,
+    orbitals: job.save !== undefined,
     charges: job.charges || !!job.fragments,
     populations: !!job.populations,
     levels: job.levels || !!job.mixing,
@@ -65,10 +68,16 @@ export const task = defineTask(dynamicsFields, async (job, context): Promise<Pla
   const [trajectoryPath, cubePath] = (['trajectory', 'densityChange'] as const).map((place) =>
     job[place] === undefined ? undefined : files.claim(place, job[place]),
   );
+  const openRun =
+    job.save === undefined
+      ? undefined
+      : planStoredRun(job.save, { problem, gauge, pulses, steps, timeStep, every, movingIons: !!ions }, files);
+  let stored: RunWriter | undefined;
 
   async function* rows(options: ScanOptions, trajectory?: OutputFile): AsyncGenerator<DynamicsResult> {
     const { channels, stepping } = await withOrbitalState(problem, options, async (solved) => {
       const state = await polarisedState(solved, staticFieldOf(pulses));
+      stored = openRun?.(solved.on(() => recorderOf(solved.model, state)));
       return { channels: filledOrbitals(problem, state), stepping: steppingOf(job, timeStep, TOLERANCE, state) };
     });
     mixingChannel(job, channels);
@@ -91,6 +100,7 @@ export const task = defineTask(dynamicsFields, async (job, context): Promise<Pla
         const recorded = { ...sample, detail: sample.detail };
         const row = rowOf(source, recorded, before);
         before = recorded;
+        withBackend(options.backend, () => stored?.add(sample.step, recorded.detail.orbitals ?? []));
         summary.addRow(row);
         trajectory?.write(trajectoryFrame(problem, row));
         if (sample.step === steps) trajectory?.commit();
@@ -111,6 +121,7 @@ export const task = defineTask(dynamicsFields, async (job, context): Promise<Pla
         yield failureOf(cause);
       } finally {
         trajectory?.discard();
+        stored?.discard();
       }
     },
   };

@@ -1,0 +1,63 @@
+// Six sites with a mean field, propagated by Runge and Kutta's classical method and stored as a run.
+
+import { recordText, runHeaderText } from '#dist/io/run-file.js';
+import { adjointTimes, multiply, timesAdjoint } from '#dist/linalg/dense.js';
+import { hermitianEigen } from '#dist/linalg/eigen.js';
+import { add, adjoint, block, columnNorms, entry, range, scale, tabulate } from '#dist/linalg/matrix.js';
+
+const places = range(6).map((j) => 3 * (j - 2.5));
+const hamiltonianOf = (potential) =>
+  tabulate(6, 6, (i, j) => (i === j ? potential[i] : Math.abs(i - j) === 1 ? -0.1 : 0));
+
+/** The text of the run. The drive is `{ kick }` or a function of time. Each record is `substeps` steps after the last. */
+export function chainRun(drive, step, count, substeps) {
+  const { values, vectors } = hermitianEigen(hamiltonianOf(places.map(() => 0)));
+  const pairs = range(3).flatMap((from) => range(3, 3).map((to) => [from, to]));
+  const positions = adjointTimes(
+    vectors,
+    multiply(
+      tabulate(6, 6, (i, j) => (i === j ? places[i] : 0)),
+      vectors,
+    ),
+  );
+  const [field, small] = [drive.kick ? () => 0 : drive, step / substeps];
+  const slope = (states, time) => {
+    const potential = columnNorms(adjoint(states)).map(
+      (size, j) => 0.2 * (2 * size ** 2 - 1) + field(time) * places[j],
+    );
+    return scale(multiply(hamiltonianOf(potential), states), [0, -1]);
+  };
+  const kicked = tabulate(6, 6, (i, j) =>
+    i === j ? [Math.cos((drive.kick ?? 0) * places[i]), -Math.sin((drive.kick ?? 0) * places[i])] : 0,
+  );
+  let states = multiply(kicked, block(vectors, 0, 6, 0, 3));
+  const lines = range(count).map((record) => {
+    const shares = adjointTimes(vectors, states);
+    const density = scale(timesAdjoint(shares, shares), 2);
+    for (const time of range(substeps).map((n) => record * step + n * small)) {
+      const a = slope(states, time);
+      const b = slope(add(states, a, small / 2), time + small / 2);
+      const c = slope(add(states, b, small / 2), time + small / 2);
+      const d = slope(add(states, c, small), time + small);
+      states = add(add(states, add(a, d), small / 6), add(b, c), small / 3);
+    }
+    return recordText(Float64Array.from(pairs.flatMap(([from, to]) => entry(density, to, from))));
+  });
+  const header = {
+    levels: values,
+    occupations: Float64Array.of(2, 2, 2, 0, 0, 0),
+    from: Int32Array.from(pairs, ([from]) => from),
+    to: Int32Array.from(pairs, ([, to]) => to),
+    dipoles: {
+      rows: 3,
+      cols: 9,
+      values: Float64Array.from(pairs.flatMap(([from, to]) => [entry(positions, from, to)[0], 0, 0])),
+    },
+    direction: [1, 0, 0],
+    drive: drive.kick
+      ? drive
+      : { step: small, field: new Float64Array((count - 1) * substeps + 1).map((_, n) => field(n * small)) },
+    records: { step, count },
+  };
+  return runHeaderText(header) + lines.join('');
+}
