@@ -16,7 +16,7 @@ import {
 } from '../realtime/analysis/levels.js';
 import { fermiLevelOf, type Run } from '../realtime/analysis/run.js';
 import { inducedDensities, meshOf, regionMatrices } from '../realtime/analysis/space.js';
-import { axisPoints } from '../scan/points.js';
+import { axisValues } from '../scan/points.js';
 import { writeMeshCube } from './orbital-cubes.js';
 import type { OutputFiles } from './output-files.js';
 import { axis, fields } from './schema.js';
@@ -73,11 +73,6 @@ export const inHartree = ({
   to = Number.POSITIVE_INFINITY,
 }: z.infer<typeof energyRange> = {}): [number, number] => [from / HARTREE, to / HARTREE];
 
-export function numbersOf(given: z.infer<typeof axis>, place: string): number[] {
-  const points = axisPoints(given, place);
-  return range(points.length).map((n) => points.at(n) as number);
-}
-
 export const wantsDetails = (job: DetailJob): boolean =>
   Object.keys(detailFields).some((name) => job[name as keyof DetailJob] !== undefined);
 
@@ -114,10 +109,10 @@ export function planDetails(
   const gapOf = (pair: number): number => run.levels[to[pair]] - run.levels[from[pair]];
   const map = job.map && {
     ...job.map,
-    occupied: numbersOf(job.map.occupied, 'map.occupied'),
-    empty: numbersOf(job.map.empty, 'map.empty'),
+    occupied: axisValues(job.map.occupied, 'map.occupied'),
+    empty: axisValues(job.map.empty, 'map.empty'),
   };
-  const energies = job.levels && numbersOf(job.levels.energies, 'levels.energies');
+  const energies = job.levels && axisValues(job.levels.energies, 'levels.energies');
   const profiles = job.levels && energies && levelProfiles(levels, energies, job.levels.smearing);
   let matrices: RealMatrix[] | undefined;
   return (result, { shares, densities, oscillators }) => {

@@ -2,9 +2,8 @@
 // the table and the plot. A method owns `system`, its further fields and the calculation.
 import { z } from 'zod';
 import { type ErrorRecord, GreenwaveError } from '../errors.js';
-import { range } from '../linalg/matrix.js';
 import { norm, scaled, type Vector3, vector, vectorAt } from '../model/structure.js';
-import { axisPoints } from '../scan/points.js';
+import { axisValues } from '../scan/points.js';
 import type { ScanOptions } from '../scan/scan.js';
 import { triple } from './kpoints.js';
 import { failureOf } from './planewave-system.js';
@@ -108,10 +107,7 @@ export function defineSpectrumTask<Shape extends z.ZodRawShape, Request, Value, 
   };
 }
 
-export function frequenciesOf(given: z.infer<typeof axis>): number[] {
-  const points = axisPoints(given, 'frequencies');
-  return range(points.length).map((n) => points.at(n) as number);
-}
+export const frequenciesOf = (given: z.infer<typeof axis>): number[] => axisValues(given, 'frequencies');
 
 export const AXIS_NAMES = ['x', 'y', 'z'] as const;
 

@@ -29,3 +29,9 @@ export function axisPoints(axis: Axis, place: string): Points<number> {
   const between = (index: number): number => (from * (last - index) + to * index) / last;
   return { length: last + 1, at: (index) => (index === 0 ? from : index === last ? to : between(index)) };
 }
+
+/** For an axis that is needed whole. */
+export function axisValues(axis: Axis, place: string): number[] {
+  const points = axisPoints(axis, place);
+  return Array.from({ length: points.length }, (_, n) => points.at(n) as number);
+}

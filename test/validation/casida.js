@@ -15,6 +15,9 @@ function brightOf({ excitations }, degeneracy = 1) {
   return [bright.map(({ energy }) => energy), bright.map(({ strength }) => 3 * strength)];
 }
 
+const largestShare = (values, exact) =>
+  Math.max(...values.map(([re, im], n) => Math.hypot(re - exact[n][0], im - exact[n][1]) / Math.hypot(...exact[n])));
+
 /** α along z, from the self-consistent dipoles in two weak fields. */
 function finiteFieldAlpha({ model, state }) {
   const [position, [channel], field] = [model.positionMatrices()[2], state.channels, 2e-4];
@@ -102,12 +105,26 @@ export const checks = [
       for (const threshold of [0.1, 1e-5]) {
         const products = { onSite: threshold, twoCentre: threshold };
         const fitted = (await resultsOf({ ...given, method: 'product-basis', products }, { backend })).map(meanAlpha);
-        const worst = Math.max(
-          ...fitted.map(([re, im], n) => Math.hypot(re - exact[n][0], im - exact[n][1]) / Math.hypot(...exact[n])),
-        );
+        const worst = largestShare(fitted, exact);
         expect.below(`the largest share of |α|, at ${threshold} eV`, worst, limit);
         limit = worst;
       }
+    },
+  },
+  {
+    name: 'real time agrees with both',
+    slow: true,
+    async run(expect, backend) {
+      const given = { ...job, system, frequencies: [0, 8.3, 10.4, 14.5, 20], broadening: 1, directions: ['z'] };
+      const along = async (method) =>
+        (await resultsOf({ ...given, method }, { backend })).map(({ alpha }) => alpha[2][2]);
+      const propagated = await along('real-time');
+      for (const method of ['casida', 'product-basis'])
+        expect.below(
+          `the largest share of |α|, against ${method}`,
+          largestShare(await along(method), propagated),
+          0.03,
+        );
     },
   },
 ];

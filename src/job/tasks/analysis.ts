@@ -17,15 +17,8 @@ import { spectrumOf, transformedDipole } from '../../realtime/analysis/spectrum.
 import { type Damping, Transform } from '../../realtime/analysis/transform.js';
 import { amplitudeAt, FIELD_UNIT } from '../../realtime/orbitals/pulse.js';
 import { WINDOW_NAMES } from '../../realtime/windows.js';
-import {
-  type Details,
-  detailFields,
-  energyRange,
-  inHartree,
-  numbersOf,
-  planDetails,
-  wantsDetails,
-} from '../analysis-details.js';
+import { axisValues } from '../../scan/points.js';
+import { type Details, detailFields, energyRange, inHartree, planDetails, wantsDetails } from '../analysis-details.js';
 import { OutputFiles } from '../output-files.js';
 import { pulseShapeField, shapeOf } from '../pulse-fields.js';
 import { axis } from '../schema.js';
@@ -87,7 +80,7 @@ function planSpectrum(job: Job, path: string, run: Run | undefined, files: Outpu
   if (!job.frequencies)
     throw refuse('frequencies', 'this field is missing', 'Give "frequencies" for a spectrum, or "pulses" and "times"');
   if (job.broadening === undefined) throw refuse('broadening', 'this field is missing', 'Give it in eV');
-  const inEv = numbersOf(job.frequencies, 'frequencies');
+  const inEv = axisValues(job.frequencies, 'frequencies');
   const frequencies = inEv.map((frequency) => frequency / HARTREE);
   const damping: Damping = { broadening: job.broadening / HARTREE, window: job.window ?? 'exponential' };
   const fromDipoles = (): { direction: Vector3; truncation?: string; dipoles(): Complex[][] } => {
@@ -156,7 +149,7 @@ function planPulses(
       'other pulses need the whole course of a run',
       'Save one with the task dynamics, without "frequencies"',
     );
-  const inFs = numbersOf(job.times, 'times');
+  const inFs = axisValues(job.times, 'times');
   const times = inFs.map((time) => time / TIME_UNIT);
   if (times.some((time) => time < 0 || time > 1.000001 * records.step * (records.count - 1)))
     throw refuse(

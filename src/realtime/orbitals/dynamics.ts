@@ -28,6 +28,8 @@ export type Passes<T> = Generator<Pass, T, Arrival>;
 const MOST_BUILDS = 40;
 /** In hartree: a smaller residual of H is rounding. */
 const NOISE = 1e-11;
+/** Thin tails of the density raise the rounding up to this, which shows as a residual that stops falling. */
+const STALLED_NOISE = 1e-9;
 
 function sizeOf(entries: Float64Array): number {
   let most = 0;
@@ -110,18 +112,22 @@ export class Dynamics {
 
     const mixer = new PulayMixer({ history: 8, metric: (r) => r, precondition: (r) => r });
     let guess = predicted(history);
+    let previous = Number.POSITIVE_INFINITY;
     for (let builds = 1; builds <= MOST_BUILDS; builds++) {
       let arrival = yield pass(guess);
       const field = this.#interaction(later.model, arrival.densityMatrices);
       const output = joinVectors(field.hamiltonians);
       const residual = addScaled(output.slice(), -1, guess);
       const signal = Math.max(before, sizeOf(addScaled(output.slice(), -1, history[0])));
-      if (!(sizeOf(residual) <= Math.max(stepping.tolerance * signal, NOISE))) {
+      const size = sizeOf(residual);
+      const noise = size > previous / 2 ? STALLED_NOISE : NOISE;
+      previous = size;
+      if (!(size <= Math.max(stepping.tolerance * signal, noise))) {
         guess = mixer.next(guess, residual);
         continue;
       }
       // A last pass needs no new Hamiltonian, and gains as much as any other.
-      if (sizeOf(residual) > 0) arrival = yield pass(output);
+      if (size > 0) arrival = yield pass(output);
       const sample = this.#sample(last.step + 1, arrival, field, drive, builds);
       if (halfway) {
         const forces = later.forces(arrival.channels, field, drive);
