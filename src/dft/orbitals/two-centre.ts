@@ -6,7 +6,7 @@ import { range } from '../../linalg/matrix.js';
 import { laguerre } from '../../numerics/gauss-rules.js';
 import { factorial } from '../../numerics/harmonics.js';
 import { joinVectors, splitVector } from '../../numerics/vectors.js';
-import { gauntCoefficients } from '../radial.js';
+import { gauntCoefficients } from '../gaunt.js';
 import type { Contraction, Shell } from './problem.js';
 import { radialValue, reachOf, sizeOf } from './radial-table.js';
 

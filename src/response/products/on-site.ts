@@ -1,4 +1,5 @@
 // The dominant products of the orbitals of one atom. They are the atom-centred basis in which all products are fitted.
+import { gauntCoefficients } from '../../dft/gaunt.js';
 import {
   quotient,
   type RadialTable,
@@ -8,7 +9,6 @@ import {
   sampled,
   sizeOf,
 } from '../../dft/orbitals/radial-table.js';
-import { gauntCoefficients } from '../../dft/radial.js';
 import { range } from '../../linalg/matrix.js';
 import { type RealMatrix, realZeros } from '../../linalg/real.js';
 import { addScaled, timesEach } from '../../numerics/vectors.js';
