@@ -56,3 +56,7 @@ export function requireInteger(value: unknown, place: string, least = 0): number
   if (Number.isInteger(value)) return requireNumber(value, place, least);
   throw new GreenwaveError('BAD_ARGUMENT', `expected a whole number, not ${describeValue(value)}`, { place });
 }
+
+export function refuse(place: string, reason: string, remedy?: string): never {
+  throw new GreenwaveError('BAD_ARGUMENT', reason, { place, remedy });
+}

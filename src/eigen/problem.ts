@@ -11,7 +11,7 @@ import {
   toHermitian,
   toMatrix,
 } from '../model/matrix-input.js';
-import { requireChoice, requireInteger, requireNumber } from '../options.js';
+import { refuse, requireChoice, requireInteger, requireNumber } from '../options.js';
 
 export const EIGEN_METHODS = ['divide-and-conquer', 'qr', 'qz', 'lanczos', 'arnoldi'] as const;
 export type EigenMethod = (typeof EIGEN_METHODS)[number];
@@ -49,11 +49,7 @@ const DEFAULT_COUNT = 6;
 /** Beyond rounding, a small anti-Hermitian part may be what the user is after, such as a decay rate. */
 const ROUNDING = 1e-14;
 
-export const isSparseMethod = (method: EigenMethod): boolean => method === 'lanczos' || method === 'arnoldi';
-
-function refuse(place: string, reason: string, remedy: string): never {
-  throw new GreenwaveError('BAD_ARGUMENT', reason, { place, remedy });
-}
+const isSparseMethod = (method: EigenMethod): boolean => method === 'lanczos' || method === 'arnoldi';
 
 export function requireList<T extends string>(value: unknown, choices: readonly T[], place: string): T[] {
   if (!Array.isArray(value) || value.length === 0)

@@ -9,7 +9,7 @@ const [LOWER_D, LOWER_E, LOWER_CASE] = [0x64, 0x65, 0x20];
 const POWERS = Float64Array.from({ length: 23 }, (_, n) => Number(`1e${n}`));
 const MAX_LINE = 10_000_000;
 const COMMENT = /[!#%].*/s;
-export const TRUNCATED = 'It may be truncated';
+const TRUNCATED = 'It may be truncated';
 
 export class Cursor {
   readonly path: string;

@@ -48,7 +48,7 @@ export const bulkFields = {
   broadening,
 };
 
-export const fileSystem = fields({
+const fileSystem = fields({
   ...hamiltonianFields,
   ...bulkFields,
   ...sharedFields,
@@ -163,7 +163,7 @@ function loadByKind(system: FileSystem, context: JobContext): LoadedJunction {
   return readTbtrans(system.file, system, context);
 }
 
-export function loadFileSystem(system: FileSystem, context: JobContext): LoadedJunction {
+function loadFileSystem(system: FileSystem, context: JobContext): LoadedJunction {
   return withDegeneracy(loadByKind(system, context), system.spinDegeneracy, context);
 }
 
@@ -186,7 +186,7 @@ export function toElectrode(
   };
 }
 
-export function loadDeviceSystem(system: z.infer<typeof deviceSystem>, context: JobContext): LoadedJunction {
+function loadDeviceSystem(system: z.infer<typeof deviceSystem>, context: JobContext): LoadedJunction {
   const electrodes = system.electrodes.map((entry, lead) => ({ ...toElectrode(entry, lead), file: entry.file }));
   const device = readHamiltonian(system.device, { ...system, forJunction: true }, context);
   return withDegeneracy(joinElectrodes(device, { ...system, electrodes }, context), system.spinDegeneracy, context);

@@ -11,7 +11,7 @@ import type { JobContext } from './task.js';
 const size = z.int().min(1).optional();
 const broadening = z.number().min(0).optional();
 
-export const matrixSystem = fields({
+const matrixSystem = fields({
   device: fields({ size, h: matrix, s: matrix.optional(), broadening }),
   leads: z
     .array(
@@ -41,7 +41,7 @@ export function withMatrixFiles(part: object, prefix: string, context: JobContex
   );
 }
 
-export function loadMatrixSystem({ device, leads }: z.infer<typeof matrixSystem>, context: JobContext): OpenSystem {
+function loadMatrixSystem({ device, leads }: z.infer<typeof matrixSystem>, context: JobContext): OpenSystem {
   const withFiles = (part: object, place: string): unknown => withMatrixFiles(part, `${place}.`, context);
   return toOpenSystem({
     device: withFiles(device, 'system.device'),

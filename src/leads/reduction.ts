@@ -78,7 +78,7 @@ export function spacesOf({ h1, overlap }: Cell, tolerance: number): HoppingSpace
   };
 }
 
-export function unreduced({ k0, k1, km1 }: Quadratic): Reduction {
+function unreduced({ k0, k1, km1 }: Quadratic): Reduction {
   return { k0, k1, km1, embed: (vectors) => vectors, lift: (_, second) => second, confined: () => zeros(k0.rows, 0) };
 }
 

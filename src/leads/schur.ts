@@ -48,7 +48,7 @@ export function schurSpectrum(bloch: Bloch, withQ: boolean): SchurSpectrum {
 }
 
 /** The paper's Eqs. (32) and (40), unguarded: keep an eigenvalue on the circle if the diagonal of δT moves it inwards. */
-export function diagonalRule({ form, zones }: SchurSpectrum, side: Side): boolean[] {
+function diagonalRule({ form, zones }: SchurSpectrum, side: Side): boolean[] {
   const diagonal = diagonalOf(form.t);
   const shifts = columnProducts(next(form.q), next(form.z));
   return zones.map(

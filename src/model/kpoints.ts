@@ -30,7 +30,7 @@ export function toVector(value: unknown, place: string, check = requireNumber): 
   throw new GreenwaveError('BAD_ARGUMENT', `expected a list of three numbers, not ${found}`, { place });
 }
 
-export function toCounts(value: unknown, place: string): Vector3 {
+function toCounts(value: unknown, place: string): Vector3 {
   return toVector(value, place, (count, where) => requireInteger(count, where, 1));
 }
 

@@ -3,7 +3,7 @@ import { at, GreenwaveError } from '../errors.js';
 import { energyScale } from '../model/cell.js';
 import { parseFormula } from '../numerics/formula.js';
 import { approximate, type Piecewise } from '../numerics/piecewise.js';
-import { requireFields, requireNumber } from '../options.js';
+import { refuse, requireFields, requireNumber } from '../options.js';
 import { INTERACTION_VARIABLES } from './drive.js';
 import type { SignalInput } from './input.js';
 import {
@@ -15,7 +15,6 @@ import {
   listOf,
   orbitalsOf,
   positionsOf,
-  refuse,
 } from './input-context.js';
 import { hasOverlap, type Interaction, type Term } from './problem.js';
 

@@ -7,7 +7,7 @@ import { siteOfOrbitals } from '../model/hamiltonian.js';
 import { pointAt } from '../model/sites.js';
 import type { Vector3 } from '../model/structure.js';
 import type { OpenSystem } from '../model/system.js';
-import { describeValue, requireFields, requireInteger } from '../options.js';
+import { describeValue, refuse, requireFields, requireInteger } from '../options.js';
 import type { Bond } from './problem.js';
 
 export interface InputContext {
@@ -15,10 +15,6 @@ export interface InputContext {
   system: OpenSystem;
   /** In the user's units of energy and time. */
   hbar: number;
-}
-
-export function refuse(place: string, reason: string, remedy?: string): never {
-  throw new GreenwaveError('BAD_ARGUMENT', reason, { place, remedy });
 }
 
 export function listOf(value: unknown, place: string, least = 1): unknown[] {

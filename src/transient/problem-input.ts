@@ -9,7 +9,7 @@ import { type Family, membersOf, toFamily } from '../model/families.js';
 import { chargesOf } from '../model/sites.js';
 import type { OpenSystem } from '../model/system.js';
 import { PLANCK } from '../model/units.js';
-import { requireChoice, requireFields, requireInteger, requireNumber } from '../options.js';
+import { refuse, requireChoice, requireFields, requireInteger, requireNumber } from '../options.js';
 import { axisPoints } from '../scan/points.js';
 import { BandEdges } from '../transport/band-edges.js';
 import { thermalEnergy } from '../transport/reservoirs.js';
@@ -28,7 +28,6 @@ import {
   orbitalsOf,
   pairOf,
   positionsOf,
-  refuse,
 } from './input-context.js';
 import { METHOD_NAMES, METHODS, type MethodName } from './methods.js';
 import { isEntropy, type Probe, type Settings, stopsOf, type Term, type TransientProblem, widthOf } from './problem.js';

@@ -4,13 +4,13 @@ import { toFamily } from '../model/families.js';
 import { describeVariant } from '../model/family.js';
 import { type KSampling, sampleK } from '../model/kpoints.js';
 import { addScaled } from '../numerics/vectors.js';
+import { refuse } from '../options.js';
 import type { ScanOptions } from '../scan/scan.js';
 import { requireTransverse } from '../transport/variant.js';
 import { hasMeanField } from './density/mean-field.js';
 import { cannot } from './density/scheme.js';
 import { joinStates, splitStates } from './density/stored-state.js';
 import type { TransientInput } from './input.js';
-import { refuse } from './input-context.js';
 import { type Evolution, largestSettings, type TransientMethod, type TransientProblem } from './problem.js';
 import type { TransientRequest } from './problem-input.js';
 

@@ -1,11 +1,10 @@
 // The chemical potentials and the temperature of the leads, and the variants that go with them.
-import { GreenwaveError } from '../errors.js';
 import { range } from '../linalg/matrix.js';
 import type { FamilyTraits, Variant } from '../model/family.js';
 import { requireList, soleField } from '../model/scalar.js';
 import { BOLTZMANN } from '../model/units.js';
 import { FERMI_REACH, fermi } from '../numerics/fermi.js';
-import { requireChoice, requireNumber } from '../options.js';
+import { refuse, requireChoice, requireNumber } from '../options.js';
 import type { Axis } from '../scan/points.js';
 import type { Sample, Sweep } from './sweep.js';
 import { valuesOf } from './sweep.js';
@@ -57,10 +56,6 @@ export function electronvolts({ energyUnit }: Pick<FamilyTraits, 'energyUnit'>):
   return energyUnit && { eV: 1, meV: 1e-3 }[energyUnit];
 }
 
-function refuse(reason: string, place: string, remedy: string): never {
-  throw new GreenwaveError('BAD_ARGUMENT', reason, { place, remedy });
-}
-
 export function thermalEnergy(
   family: Pick<FamilyTraits, 'energyUnit' | 'kT'>,
   options: Pick<ReservoirOptions, 'kT' | 'temperature'>,
@@ -69,7 +64,7 @@ export function thermalEnergy(
     return requireNumber(options.kT ?? family.kT ?? 0, 'kT', 0);
   const unit =
     electronvolts(family) ??
-    refuse('kelvin need a unit of energy', 'temperature', 'Give "kT", or set units.energy of a model');
+    refuse('temperature', 'kelvin need a unit of energy', 'Give "kT", or set units.energy of a model');
   return (BOLTZMANN * requireNumber(options.temperature, 'temperature', 0)) / unit;
 }
 
@@ -84,12 +79,12 @@ export function reservoirsOf(
   const [first = 0, second = first] = stated ?? [];
   const middle = (first + second) / 2;
   if (options.chemicalPotential === undefined && !paired && family.kind !== 'junction')
-    refuse('this field is missing', 'chemicalPotential', 'Give the energy up to which the leads are filled');
+    refuse('chemicalPotential', 'this field is missing', 'Give the energy up to which the leads are filled');
   const levels = valuesOf(options.chemicalPotential ?? middle, 'chemicalPotential');
   if (paired && levels.some((level) => level !== 0))
     refuse(
-      'with a pairing, energies count from the condensate',
       'chemicalPotential',
+      'with a pairing, energies count from the condensate',
       'Leave this out, and give the model its own',
     );
   const biases = valuesOf(options.bias ?? first - second, 'bias');
@@ -109,7 +104,7 @@ export function reservoirsOf(
     requireChoice(biasParameter, Object.keys(family.parameters ?? {}), 'biasParameter');
     requireParameters(family, { [biasParameter]: 0 }, 'biasParameter');
     if (Object.hasOwn(options.parameters ?? {}, biasParameter))
-      refuse(`"${biasParameter}" follows the bias`, 'parameters', 'Give its values as "bias"');
+      refuse('parameters', `"${biasParameter}" follows the bias`, 'Give its values as "bias"');
   }
   return {
     fillings: levels.flatMap((chemicalPotential) => biases.map((bias) => ({ chemicalPotential, bias }))),

@@ -60,7 +60,7 @@ function transverseSamples(family: FamilyTraits, evenInK: boolean, given?: KSamp
   return samples;
 }
 
-export function checkSweep(problem: TransmissionProblem, sweep: Sweep): Sweep {
+function checkSweep(problem: TransmissionProblem, sweep: Sweep): Sweep {
   const mixed = (sweep.samples?.length ?? 1) * (problem.family.spins ?? 1) > 1;
   const single = problem.outputs.find((name) => !OUTPUTS[name].averaged && !OUTPUTS[name].constant);
   if (!mixed || !single || sweep.resolved) return sweep;

@@ -1,10 +1,10 @@
 // A checked description of electrodes, dielectrics and fixed charges, as plain data. Lengths are in bohr.
-import { at, GreenwaveError } from '../../errors.js';
+import { at } from '../../errors.js';
 import { range } from '../../linalg/matrix.js';
 import { type Constant, checkParameters, type ParameterValues, requireList, Scope } from '../../model/scalar.js';
 import { AXES, scaled, type Vector3, vector } from '../../model/structure.js';
 import { BOHR } from '../../model/units.js';
-import { describeValue, requireChoice, requireFields, requireInteger, requireNumber } from '../../options.js';
+import { describeValue, refuse, requireChoice, requireFields, requireInteger, requireNumber } from '../../options.js';
 import { type Box, holds, sideOf, touch } from './box.js';
 import {
   type BoxInput,
@@ -45,21 +45,17 @@ export const LENGTH_UNITS = {
   bohr: { bohr: 1, symbol: 'bohr' },
 };
 
-export const MESH_DEFAULTS: Required<MeshInput> = { degree: 3, tolerance: 1e-3, maxUnknowns: 3e6 };
+const MESH_DEFAULTS: Required<MeshInput> = { degree: 3, tolerance: 1e-3, maxUnknowns: 3e6 };
 /** As shares of the size of the box: faces that close are one, and a layer that thin drowns in rounding. */
 const [SAME_PLANE, THINNEST] = [1e-13, 1e-8];
 const MOST_ROOT_CELLS = 200_000;
 
-function refuse(reason: string, place: string, remedy: string): never {
-  throw new GreenwaveError('BAD_ARGUMENT', reason, { place, remedy });
-}
-
-export function requirePositive(value: unknown, place: string): number {
+function requirePositive(value: unknown, place: string): number {
   const number = requireNumber(value, place);
-  return number > 0 ? number : refuse(`${number} is too small`, place, 'Give more than 0');
+  return number > 0 ? number : refuse(place, `${number} is too small`, 'Give more than 0');
 }
 
-export function requirePoint(value: readonly number[], place: string): Vector3 {
+function requirePoint(value: readonly number[], place: string): Vector3 {
   requireList(value, place, 3, 3);
   return vector((axis) => requireNumber(value[axis], `${place}[${axis}]`));
 }
@@ -77,13 +73,13 @@ class Faces {
     this.box = requireList(input, 'box', 3, 3).flatMap((ends, axis) => {
       const [low, high] = requireList(ends, `box[${axis}]`, 2, 2).map((x, n) => requireNumber(x, `box[${axis}][${n}]`));
       if (!(high - low > 1e-6 * Math.max(Math.abs(low), Math.abs(high), 1e-3)) || high - low > 1e12)
-        refuse(`from ${low} to ${high} is no usable length`, `box[${axis}]`, 'Give [least, largest]');
+        refuse(`box[${axis}]`, `from ${low} to ${high} is no usable length`, 'Give [least, largest]');
       return [low * unit, high * unit];
     });
     this.planes = AXES.map((axis) => this.box.slice(2 * axis, 2 * axis + 2));
     this.#size = Math.max(...AXES.map((axis) => sideOf(this.box, axis)));
     if (AXES.some((axis) => sideOf(this.box, axis) < THINNEST * this.#size))
-      refuse(`one side is below ${THINNEST} of another`, 'box', 'Make it thicker');
+      refuse('box', `one side is below ${THINNEST} of another`, 'Make it thicker');
   }
 
   /** `thin` is the number of sides that may have no length. */
@@ -95,13 +91,13 @@ class Faces {
         x === null ? undefined : this.unit * requireNumber(x, `${where}[${n}]`),
       );
       if (low !== undefined && high !== undefined && low > high)
-        refuse('the ends are in the wrong order', where, 'Give [least, largest]');
+        refuse(where, 'the ends are in the wrong order', 'Give [least, largest]');
       const kept = [Math.max(low ?? first, first), Math.min(high ?? last, last)];
-      if (kept[0] > kept[1]) refuse('this lies outside the box', where, 'Move it, or widen the box');
+      if (kept[0] > kept[1]) refuse(where, 'this lies outside the box', 'Move it, or widen the box');
       return kept.map((x) => this.#plane(axis, x, where));
     });
     if (AXES.filter((axis) => sideOf(box, axis) === 0).length > thin)
-      refuse(`this has no ${thin ? 'area' : 'volume'} inside the box`, place, 'Give it a thickness');
+      refuse(place, `this has no ${thin ? 'area' : 'volume'} inside the box`, 'Give it a thickness');
     return box;
   }
 
@@ -111,7 +107,7 @@ class Faces {
     if (near === undefined) planes.push(x);
     else if (Math.abs(near - x) > SAME_PLANE * this.#size) {
       const gap = (Math.abs(near - x) / this.unit).toPrecision(2);
-      refuse(`this face misses another by only ${gap}`, place, 'Make them equal, or use a smaller box');
+      refuse(place, `this face misses another by only ${gap}`, 'Make them equal, or use a smaller box');
     }
     return near ?? x;
   }
@@ -146,7 +142,7 @@ function conductorsOf(description: EnvironmentDescription, faces: Faces, paramet
     const place = `electrodes[${i}]`;
     requireFields(electrode, ['name', 'box', 'potential'], place);
     const { name = `electrode ${i}`, box, potential } = electrode;
-    if (typeof name !== 'string') refuse(`expected text, not ${describeValue(name)}`, `${place}.name`, 'Quote it');
+    if (typeof name !== 'string') refuse(`${place}.name`, `expected text, not ${describeValue(name)}`, 'Quote it');
     return {
       names: [name],
       potential: potentialOf(potential, parameters, `${place}.potential`),
@@ -173,8 +169,8 @@ function conductorsOf(description: EnvironmentDescription, faces: Faces, paramet
       } else if (b.boxes.length > 0) {
         const other = a.boxes.length > 0 ? describeValue(a.names[0]) : `the wall ${a.names[0]}`;
         refuse(
-          `${describeValue(b.names[0])} ${same ? 'has a second part' : `overlaps or touches ${other}`} at another potential (${b.potential} against ${a.potential}), which is a short circuit`,
           `electrodes[${j}]`,
+          `${describeValue(b.names[0])} ${same ? 'has a second part' : `overlaps or touches ${other}`} at another potential (${b.potential} against ${a.potential}), which is a short circuit`,
           same ? 'Give the parts one potential, or two names' : 'Leave a gap, or give both the same potential',
         );
       }
@@ -192,7 +188,7 @@ function chargeOf(
   const charge = requireNumber(input.charge, `${place}.charge`);
   if ('box' in input) return { charge, box: faces.read(input.box, `${place}.box`, 1) };
   const center = scaled(requirePoint(input.center, `${place}.center`), faces.unit);
-  if (!holds(faces.box, ...center)) refuse('this lies outside the box', `${place}.center`, 'Move it, or widen the box');
+  if (!holds(faces.box, ...center)) refuse(`${place}.center`, 'this lies outside the box', 'Move it, or widen the box');
   return { charge, center, width: faces.unit * requirePositive(input.width, `${place}.width`) };
 }
 
@@ -200,9 +196,9 @@ function meshOf(input: MeshInput, defaults: Required<MeshInput>): Required<MeshI
   requireFields(input, Object.keys(defaults), 'mesh');
   const { degree = defaults.degree, tolerance = defaults.tolerance, maxUnknowns = defaults.maxUnknowns } = input;
   if (requireInteger(degree, 'mesh.degree', 1) > MOST_DEGREE)
-    refuse(`${degree} is too large`, 'mesh.degree', `Give at most ${MOST_DEGREE}`);
+    refuse('mesh.degree', `${degree} is too large`, `Give at most ${MOST_DEGREE}`);
   if (requireNumber(tolerance, 'mesh.tolerance', 1e-8) > 0.1)
-    refuse(`${tolerance} is too large`, 'mesh.tolerance', 'Give at most 0.1');
+    refuse('mesh.tolerance', `${tolerance} is too large`, 'Give at most 0.1');
   return { degree, tolerance, maxUnknowns: requireInteger(maxUnknowns, 'mesh.maxUnknowns', 1) };
 }
 
@@ -232,7 +228,7 @@ export function readEnvironment(
     const planes = faces.planes.map((list) => list.sort((a, b) => a - b));
     const roots = planes.reduce((count, list) => count * (list.length - 1), 1);
     if (roots > MOST_ROOT_CELLS)
-      refuse(`the planes of all faces cut it into ${roots} cells`, 'box', 'Let more faces share a plane');
+      refuse('box', `the planes of all faces cut it into ${roots} cells`, 'Let more faces share a plane');
     return { ...parts, box: faces.box, planes, parameters, unit, mesh: meshOf(description.mesh ?? {}, defaults) };
   });
 }
@@ -271,13 +267,13 @@ export function requireGround(
   if (Math.abs(charge) < 1e-12 && cut < 0) return;
   if (Math.abs(charge) < 1e-12)
     refuse(
-      'a wall cuts this Gaussian, and no potential is fixed for the net charge that is left',
       `${place}.charges[${cut}]`,
+      'a wall cuts this Gaussian, and no potential is fixed for the net charge that is left',
       remedy,
     );
   refuse(
-    `${what} of ${Number(charge.toPrecision(6))} e has no fixed potential anywhere, so its field has nowhere to end`,
     place,
+    `${what} of ${Number(charge.toPrecision(6))} e has no fixed potential anywhere, so its field has nowhere to end`,
     remedy,
   );
 }

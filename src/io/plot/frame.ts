@@ -12,7 +12,7 @@ export function plainText(text: string): string {
   return String(text).replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, ' ');
 }
 
-export function titleOf({ label, unit }: Quantity): string {
+function titleOf({ label, unit }: Quantity): string {
   return plainText(unit ? `${label} (${unit})` : label);
 }
 
@@ -35,13 +35,13 @@ export function extent(...lists: ArrayLike<number | null | undefined>[]): [numbe
 }
 
 /** Fixed notation would print amperes as a row of zeros. */
-export function numberFormat([low, high]: readonly [number, number]): Spec {
+function numberFormat([low, high]: readonly [number, number]): Spec {
   const size = Math.max(Math.abs(low), Math.abs(high));
   return size > 0 && (size < 1e-3 || size >= 1e6) ? { format: '~e' } : {};
 }
 
 /** A range that is widened where it is only rounding, so that a constant looks constant. */
-export function visibleRange([low, high]: readonly [number, number]): [number, number] {
+function visibleRange([low, high]: readonly [number, number]): [number, number] {
   if (!(low <= high)) return [0, 1];
   const size = Math.max(Math.abs(low), Math.abs(high));
   if (high - low > 1e-9 * size) return [low, high];

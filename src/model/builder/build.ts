@@ -1,7 +1,7 @@
 // From the description of a tight-binding model to its family of systems.
 import { at, GreenwaveError } from '../../errors.js';
 import { range } from '../../linalg/matrix.js';
-import { requireChoice, requireFields, requireInteger } from '../../options.js';
+import { refuse, requireChoice, requireFields, requireInteger } from '../../options.js';
 import { checkParameters, itemsOf, requireList, Scope, soleField } from '../scalar.js';
 import { chargesOf, type Drawing } from '../sites.js';
 import { moved, norm, ORIGIN, scaled, UNIT_VECTORS } from '../structure.js';
@@ -24,10 +24,6 @@ const TESTED_CELLS = [0, 1, 997];
 /** Bounds the memory of the cells of a lead that are drawn. */
 const STUB_NUMBERS = 150_000;
 
-function refuse(reason: string, place: string, remedy: string): never {
-  throw new GreenwaveError('BAD_ARGUMENT', reason, { place, remedy });
-}
-
 function orbitalCounts({ orbitals = 1 }: ModelDescription, names: string[]): number[] {
   if (typeof orbitals !== 'object') return names.map(() => requireInteger(orbitals, 'orbitals', 1));
   requireFields(orbitals, names, 'orbitals');
@@ -41,7 +37,7 @@ function periodsOf({ periodic }: ModelDescription, lattice: Lattice | undefined,
     if (!lattice) return given;
     return (
       snapped(lattice, given) ??
-      refuse('this is not a vector of the lattice', `periodic[${i}]`, 'Give it in Cartesian coordinates')
+      refuse(`periodic[${i}]`, 'this is not a vector of the lattice', 'Give it in Cartesian coordinates')
     );
   });
   const axes = vectors.map(largestAxis);
@@ -53,7 +49,7 @@ function fieldOf({ field, units, pairing, periodic }: ModelDescription): Pick<Mo
   if (field === undefined) return { field: [0], fieldUnit: 1 };
   requireFields(field, ['flux', 'tesla'], 'field');
   const unit =
-    soleField(field, ['flux', 'tesla'], 'field') ?? refuse('the field has no value', 'field', 'Give "flux" or "tesla"');
+    soleField(field, ['flux', 'tesla'], 'field') ?? refuse('field', 'the field has no value', 'Give "flux" or "tesla"');
   if (pairing !== undefined || periodic !== undefined) {
     const reason =
       pairing === undefined
@@ -68,7 +64,7 @@ function fieldOf({ field, units, pairing, periodic }: ModelDescription): Pick<Mo
   const components = Array.isArray(value) ? requireList(value, `field.${unit}`, 3, 3) : [0, 0, value];
   if (unit === 'flux') return { field: components, fieldUnit: 1 };
   const length =
-    units?.length ?? refuse('tesla need a unit of length', 'field.tesla', 'Set units.length, or give "flux"');
+    units?.length ?? refuse('field.tesla', 'tesla need a unit of length', 'Set units.length, or give "flux"');
   // In eV s, Planck's constant is the flux quantum h/e in webers.
   return { field: components, fieldUnit: LENGTH_UNITS[length].metres ** 2 / PLANCK };
 }
@@ -115,23 +111,23 @@ function compile(description: ModelDescription): Model {
   requireFields(units, ['energy', 'length'], 'units');
   if (units.energy !== undefined) requireChoice(units.energy, ['eV', 'meV'], 'units.energy');
   if (units.length !== undefined) requireChoice(units.length, Object.keys(LENGTH_UNITS), 'units.length');
-  if (typeof spin !== 'boolean') refuse('expected true or false', 'spin', 'A Pauli matrix belongs in a term');
+  if (typeof spin !== 'boolean') refuse('spin', 'expected true or false', 'A Pauli matrix belongs in a term');
   if (spinDegeneracy !== 1 && (spinDegeneracy !== 2 || spin))
-    refuse(`${spinDegeneracy} does not fit this model`, 'spinDegeneracy', 'Give 1, or 2 where "spin" is not set');
+    refuse('spinDegeneracy', `${spinDegeneracy} does not fit this model`, 'Give 1, or 2 where "spin" is not set');
   const holes = description.pairing !== undefined;
   if (chemicalPotential !== undefined && !holes)
-    refuse('only a model with "pairing" has one of its own', 'chemicalPotential', 'Give it to the calculation instead');
+    refuse('chemicalPotential', 'only a model with "pairing" has one of its own', 'Give it to the calculation instead');
   const parameters = checkParameters(description.parameters ?? {}, BOND_NAMES, 'parameters');
   const scope = new Scope(parameters);
   if (!soleField(description, ['lattice', 'atoms'], 'lattice'))
-    refuse('there are no sites', 'lattice', 'Give a "lattice" or "atoms"');
+    refuse('lattice', 'there are no sites', 'Give a "lattice" or "atoms"');
   const lattice = description.lattice === undefined ? undefined : toLattice(description.lattice, scope, 'lattice');
   const basis = lattice?.basis ?? toBasis(description.atoms ?? [], scope, 'atoms');
   const spins = spin ? 2 : 1;
   requireList(description.leads, 'leads');
   const terms = termsOf(description, { lattice, names: basis.names, spins, scope, parameters });
   if (!terms.some(({ part }) => part === 'hoppings'))
-    refuse('the model has no hopping', 'hoppings', 'Give a value for nearest neighbours, or a list of terms');
+    refuse('hoppings', 'the model has no hopping', 'Give a value for nearest neighbours, or a list of terms');
   const recipe: Recipe = {
     terms: terms.map(({ part, place, block, repeats }) => ({ part, place, block, repeats })),
     sizes: orbitalCounts(description, basis.names).map((count) => count * spins),
@@ -169,7 +165,7 @@ function compile(description: ModelDescription): Model {
     blocks.flatMap(({ sheets }) => sheets.flatMap(({ selections }) => selections.map(({ term }) => term))),
   );
   const idle = terms.find((_, index) => !inUse.has(index));
-  if (idle) refuse('this term applies to no site or bond', idle.place, 'Check its distance and names, or remove it');
+  if (idle) refuse(idle.place, 'this term applies to no site or bond', 'Check its distance and names, or remove it');
   const disordered = terms.some(({ part }) => part === 'disorder');
   return {
     kind: 'model',

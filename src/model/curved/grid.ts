@@ -1,7 +1,6 @@
 // The grid of a ribbon, with two slices of each lead.
-import { GreenwaveError } from '../../errors.js';
 import { range } from '../../linalg/matrix.js';
-import { requireFields } from '../../options.js';
+import { refuse, requireFields } from '../../options.js';
 import { axisPoints } from '../../scan/points.js';
 import { requireList, type Scope } from '../scalar.js';
 import { dot, moved, norm, scaled, type Vector3 } from '../structure.js';
@@ -27,10 +26,6 @@ export interface Grid {
 const MAX_CREASE = 0.05;
 const MAX_NODES = 20_000_000;
 
-function refuse(reason: string, place: string, remedy: string): never {
-  throw new GreenwaveError('BAD_ARGUMENT', reason, { place, remedy });
-}
-
 function linesOf(input: GridLines, least: number, scope: Scope, place: string): number[] {
   let lines: number[];
   if (Array.isArray(input)) lines = input.map((line, i) => scope.number(line, `${place}[${i}]`));
@@ -39,13 +34,13 @@ function linesOf(input: GridLines, least: number, scope: Scope, place: string): 
     const [from, to, count] = ['from', 'to', 'count'].map((name) =>
       scope.number((input as Record<string, number>)[name], `${place}.${name}`),
     );
-    if (count > MAX_NODES) refuse(`${count} lines are too many`, `${place}.count`, 'Use a coarser grid');
+    if (count > MAX_NODES) refuse(`${place}.count`, `${count} lines are too many`, 'Use a coarser grid');
     const points = axisPoints({ from, to, count }, place);
     lines = range(points.length).map((i) => points.at(i) as number);
   }
   requireList(lines, place, least);
   if (lines.some((line, i) => i > 0 && line <= lines[i - 1]))
-    refuse('the lines do not ascend', place, 'List them from the least to the largest');
+    refuse(place, 'the lines do not ascend', 'List them from the least to the largest');
   return lines;
 }
 
@@ -53,7 +48,7 @@ function linesOf(input: GridLines, least: number, scope: Scope, place: string): 
 function leadTangent(map: SurfaceMap, u: number, inward: number, across: number[], lead: number): Vector3 {
   const place = `lead ${lead}`;
   if (across.length === 0)
-    refuse('its slice has no point inside the outline', place, 'Check "where" and the range of u and v');
+    refuse(place, 'its slice has no point inside the outline', 'Check "where" and the range of u and v');
   const step = FINE * inward;
   const tangents = across.map((v) => {
     const [near, far] = [1, 2].map((steps) => moved(map(u + steps * step, v), map(u, v), -1));
@@ -65,23 +60,23 @@ function leadTangent(map: SurfaceMap, u: number, inward: number, across: number[
   );
   if (tangents.every((tangent) => dot(tangent, mean) > Math.cos(MAX_CREASE) * norm(tangent) * norm(mean))) return mean;
   return refuse(
-    'the lines of constant v are not parallel where it starts, so a straight lead would meet them in a crease',
     place,
+    'the lines of constant v are not parallel where it starts, so a straight lead would meet them in a crease',
     'Let the map run straight at both ends',
   );
 }
 
 export function gridOf(description: RibbonDescription, { map, outline }: Surface, scope: Scope): Grid {
   const { closed = false } = description;
-  if (typeof closed !== 'boolean') refuse('expected true or false', 'closed', 'A tube is closed');
+  if (typeof closed !== 'boolean') refuse('closed', 'expected true or false', 'A tube is closed');
   const own = linesOf(description.u, 2, scope, 'u');
   const v = linesOf(description.v, closed ? 4 : 3, scope, 'v');
   const width = v.length - Number(closed);
-  if (own.length * width > MAX_NODES) refuse(`${own.length * width} points are too many`, 'u', 'Use a coarser grid');
+  if (own.length * width > MAX_NODES) refuse('u', `${own.length * width} points are too many`, 'Use a coarser grid');
   const gapAt = (u: number): number =>
     norm(moved(map(u, v[0]), map(u, v[width]), -1)) / norm(moved(map(u, v[0]), map(u, v[1]), -1));
   if (closed && own.some((u) => !(gapAt(u) < 0.01)))
-    refuse('the first and the last line of v do not meet', 'closed', 'Let v span one whole turn');
+    refuse('closed', 'the first and the last line of v do not meet', 'Let v span one whole turn');
 
   const where = scope.field(description.where ?? true, RIBBON_NAMES, 'where');
   const slices = own.map((u) =>
@@ -94,8 +89,8 @@ export function gridOf(description: RibbonDescription, { map, outline }: Surface
   const empty = slices.findIndex((slice) => !slice.includes(true));
   if (empty >= 0)
     refuse(
-      `the slice at u = ${own[empty]} has no point inside the outline`,
       'v',
+      `the slice at u = ${own[empty]} has no point inside the outline`,
       'Check "where" and the range of v; a helix needs a whole closed turn',
     );
   const steps = [own[1] - own[0], own[last - 1] - own[last]];

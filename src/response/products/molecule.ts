@@ -43,7 +43,7 @@ export interface MoleculeResponse {
 }
 
 /** ∫ A r about the middle of the atoms, with a column for each axis. */
-export function productDipoles({ sites: { atoms }, atoms: products, size }: ProductBasis): Matrix {
+function productDipoles({ sites: { atoms }, atoms: products, size }: ProductBasis): Matrix {
   const middle = atoms.reduce((sum, { position }) => moved(sum, position, 1 / atoms.length), ORIGIN);
   const axes = latticeOf((row) => vector((axis) => Number(axis === row)));
   const moments = joinVectors(

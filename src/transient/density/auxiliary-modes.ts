@@ -6,7 +6,7 @@ import { toDense } from '../../linalg/sparse.js';
 import { sameCell } from '../../model/cell.js';
 import { padeCount } from '../../numerics/fermi-poles.js';
 import { addScaled } from '../../numerics/vectors.js';
-import { refuse } from '../input-context.js';
+import { refuse } from '../../options.js';
 import { nearSystemOf } from '../near-system.js';
 import { hasHoles, hasOverlap, largestSettings, membersIn, type TransientProblem } from '../problem.js';
 import { Equation, type Terms, withEquations } from './equation.js';

@@ -18,7 +18,7 @@ import {
 } from '../../linalg/matrix.js';
 import { locate, toDense } from '../../linalg/sparse.js';
 import { fermi } from '../../numerics/fermi.js';
-import { refuse } from '../input-context.js';
+import { refuse } from '../../options.js';
 import type { Settings, StateOccupations, TransientProblem } from '../problem.js';
 import { topSpeed } from '../waves/absorber.js';
 import { type Model, runOf, steadyState } from './equation.js';

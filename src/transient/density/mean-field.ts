@@ -5,7 +5,7 @@ import { forEachEntry, locate, type SparseMatrix } from '../../linalg/sparse.js'
 import { toHermitian } from '../../model/matrix-input.js';
 import { PulayMixer } from '../../numerics/pulay.js';
 import { addScaled } from '../../numerics/vectors.js';
-import { refuse } from '../input-context.js';
+import { refuse } from '../../options.js';
 import type { TransientProblem } from '../problem.js';
 import type { NearHamiltonian } from './hamiltonian.js';
 

@@ -27,7 +27,7 @@ import { locate, sparseTimes, toDense } from '../../linalg/sparse.js';
 import { energyScale } from '../../model/cell.js';
 import { padeCount, padePoles, stepPoles } from '../../numerics/fermi-poles.js';
 import { valueAt } from '../../numerics/piecewise.js';
-import { refuse } from '../input-context.js';
+import { refuse } from '../../options.js';
 import type { TransientProblem } from '../problem.js';
 import { topSpeed } from '../waves/absorber.js';
 import { type Model, runOf, steadyState } from './equation.js';

@@ -1,7 +1,7 @@
 // The state of auxiliary modes as plain JSON. It holds the runs that measure the error too, each with its own modes.
 import { type Matrix, toComplexList } from '../../linalg/matrix.js';
 import { forEachEntry, type SparseMatrix, toSparse } from '../../linalg/sparse.js';
-import { refuse } from '../input-context.js';
+import { refuse } from '../../options.js';
 import type { TransientProblem } from '../problem.js';
 import type { ModeModel } from './mode-equations.js';
 import type { ModeState } from './mode-start.js';

@@ -30,7 +30,7 @@ const MOST_VECTORS = 24;
 const KRYLOV_TOLERANCE = 1e-12;
 
 /** exp(-iH time) x. Without a fixed number of vectors, the time is halved until the error bound is met. */
-export function lanczosExponential(h: SparseMatrix, x: Matrix, time: number, vectors?: number): Matrix {
+function lanczosExponential(h: SparseMatrix, x: Matrix, time: number, vectors?: number): Matrix {
   const result = copy(x);
   const bound = kernels().lanczosEvolve(
     h.rowStart,
