@@ -119,3 +119,8 @@ export function errorRecord(error: unknown): ErrorRecord {
   const { code, message } = asGreenwaveError(error);
   return { code, message };
 }
+
+/** The failure of a point, where the points after it depend on its value. */
+export function errorOf({ code, message }: ErrorRecord): GreenwaveError {
+  return new GreenwaveError(code, message.replace(/\.$/, ''));
+}

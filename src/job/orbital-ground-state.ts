@@ -10,6 +10,7 @@ import { range } from '../linalg/matrix.js';
 import { scaled } from '../model/structure.js';
 import { BOHR, HARTREE } from '../model/units.js';
 import { sumOf } from '../numerics/vectors.js';
+import { failureOf } from './failures.js';
 import { type GroundStateJob, groundStateColumns, groundStatePlot, requireSpin } from './ground-state-fields.js';
 import type { BandRow, DosRow } from './ground-state-spectra.js';
 import { planCubes } from './orbital-cubes.js';
@@ -23,7 +24,6 @@ import {
   withOrbitalState,
 } from './orbital-system.js';
 import { OutputFiles } from './output-files.js';
-import { failureOf } from './planewave-system.js';
 import type { JobContext, Plan } from './task.js';
 
 interface Result extends Partial<OrbitalSummary> {

@@ -12,8 +12,8 @@ import { addScaled } from '../numerics/vectors.js';
 import type { CrystalGround, MoleculeGround } from '../response/orbitals/ground.js';
 import type { ProductSettings } from '../response/products/dominant.js';
 import type { ScanOptions } from '../scan/scan.js';
+import { unsupported } from './failures.js';
 import { type SolvedOrbitals, withOrbitalState } from './orbital-system.js';
-import { unsupported } from './planewave-response.js';
 import { fields } from './schema.js';
 
 export const gmresFields = {

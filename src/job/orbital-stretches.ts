@@ -1,7 +1,7 @@
 // Drives propagations in local orbitals stretch by stretch. A checkpoint keeps the end of each stretch.
 
 import { sizeOf } from '../dft/orbitals/radial-table.js';
-import { errorOf } from '../dft/outcome.js';
+import { errorOf } from '../errors.js';
 import { resolveBackend, withBackend } from '../linalg/backend.js';
 import { range } from '../linalg/matrix.js';
 import { addScaled, sumOf } from '../numerics/vectors.js';

@@ -1,15 +1,15 @@
 // What the methods of linear response in plane waves share: their checks, the ground state and its transitions.
-import { errorOf } from '../dft/outcome.js';
 import type { GroundState } from '../dft/planewave/ground-state.js';
 import type { KohnSham } from '../dft/planewave/model.js';
 import type { PlaneWaveProblem } from '../dft/planewave/problem.js';
-import { GreenwaveError } from '../errors.js';
+import { errorOf } from '../errors.js';
 import { norm, ORIGIN } from '../model/structure.js';
 import type { Driven } from '../response/planewave/liouvillian.js';
 import { type Drive, type Ground, isReal, type Kernel, type Perturbation } from '../response/planewave/perturbation.js';
 import { responsePoints } from '../response/planewave/symmetry.js';
 import { type TransitionsPoint, transitionsAt } from '../response/planewave/transitions.js';
 import { type ScanOptions, scan } from '../scan/scan.js';
+import { unsupported } from './failures.js';
 import { openModel, type PlaneWaveSystem, type Solved, withGroundState } from './planewave-system.js';
 
 /** The response is of first order in the error of the density, where the energy is of second. In hartree. */
@@ -29,10 +29,6 @@ export interface ResponseJob {
   responses: Driven[];
   /** Refuses a ground state that does not fit the task. */
   check?(solved: Solved): void;
-}
-
-export function unsupported(reason: string, remedy: string, place = 'system'): GreenwaveError {
-  return new GreenwaveError('UNSUPPORTED', reason, { place, remedy });
 }
 
 export function requireClosedShell({ spins }: PlaneWaveProblem, remedy: string): void {

@@ -7,7 +7,6 @@ import { KohnSham } from '../dft/planewave/model.js';
 import type { PlaneWaveProblem } from '../dft/planewave/problem.js';
 import { spinorSolver } from '../dft/spinor/bands.js';
 import { type SpinorState, solveSpinorState } from '../dft/spinor/ground-state.js';
-import { asGreenwaveError, blamesInput, type ErrorRecord, errorRecord } from '../errors.js';
 import { readPwInput } from '../io/espresso/input.js';
 import { readGroundState, restoredDensities, type StoredDensity } from '../io/ground-state-file.js';
 import { resolveBackend, withBackend } from '../linalg/backend.js';
@@ -121,11 +120,4 @@ export function withAnyGroundState<T>(
 
 export function solverOf({ model, state }: AnySolved): BandSolver {
   return 'screening' in state ? bandSolver(model, state.screening) : spinorSolver(model, state.hamiltonian);
-}
-
-/** A calculation that fails is a failed result. Bad input, an abort and a bug end the job. */
-export function failureOf(cause: unknown): { error: ErrorRecord } {
-  const error = asGreenwaveError(cause);
-  if (blamesInput(error) || ['ABORTED', 'DISK_FULL', 'INTERNAL'].includes(error.code)) throw error;
-  return { error: errorRecord(error) };
 }

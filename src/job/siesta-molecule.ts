@@ -17,7 +17,7 @@ import { latticeOf, ORIGIN, scaled } from '../model/structure.js';
 import { BOHR, BOLTZMANN, HARTREE } from '../model/units.js';
 import { sumOf } from '../numerics/vectors.js';
 import type { MoleculeGround } from '../response/orbitals/ground.js';
-import { unsupported } from './planewave-response.js';
+import { unsupported } from './failures.js';
 import type { JobContext } from './task.js';
 
 /** Of the overlap. SIESTA's own tables are good to about 1e-5. */

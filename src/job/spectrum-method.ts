@@ -5,8 +5,8 @@ import { type ErrorRecord, GreenwaveError } from '../errors.js';
 import { norm, scaled, type Vector3, vector, vectorAt } from '../model/structure.js';
 import { axisValues } from '../scan/points.js';
 import type { ScanOptions } from '../scan/scan.js';
+import { failureOf } from './failures.js';
 import { triple } from './kpoints.js';
-import { failureOf } from './planewave-system.js';
 import { type axis, parseWith } from './schema.js';
 import { defineTask, formOf, type JobContext, type Plan, type Row, type Task } from './task.js';
 

@@ -1,6 +1,5 @@
 // The course of a spin-susceptibility job: the ground state, its check, and the chains of a few q at a time.
-import { errorOf } from '../dft/outcome.js';
-import { type ErrorRecord, errorRecord, GreenwaveError } from '../errors.js';
+import { type ErrorRecord, errorOf, errorRecord, GreenwaveError } from '../errors.js';
 import { abs, type Complex } from '../linalg/complex.js';
 import { range } from '../linalg/matrix.js';
 import { AXES, folded, moved, type Vector3 } from '../model/structure.js';

@@ -1,6 +1,5 @@
 // Grows Lanczos chains, stretch by stretch and side by side, until their spectra stop changing.
-import { errorOf } from '../dft/outcome.js';
-import { type ErrorRecord, errorRecord, GreenwaveError } from '../errors.js';
+import { type ErrorRecord, errorOf, errorRecord, GreenwaveError } from '../errors.js';
 import { type Chain, isComplete } from '../numerics/chain.js';
 import type { Evaluator } from '../scan/evaluator.js';
 import { type ScanOptions, scan } from '../scan/scan.js';

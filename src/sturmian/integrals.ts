@@ -1,5 +1,5 @@
 // The integrals over a caller's own list of Sturmians, in the caller's units.
-import { GreenwaveError } from '../errors.js';
+import { errorOf } from '../errors.js';
 import { range } from '../linalg/matrix.js';
 import type { RealMatrix } from '../linalg/real.js';
 import { scaled, type Vector3 } from '../model/structure.js';
@@ -144,6 +144,6 @@ export const integralsEvaluator: Evaluator<Problem, number, SturmianIntegrals> =
 
 export async function computeIntegrals(problem: Problem, options: ScanOptions): Promise<SturmianIntegrals> {
   const [{ value, error }] = await collect(scan(integralsEvaluator, problem, [0], options));
-  if (error) throw new GreenwaveError(error.code, error.message.replace(/\.$/, ''));
+  if (error) throw errorOf(error);
   return value;
 }

@@ -1,11 +1,10 @@
 // The lowest bands of a Hamiltonian, with its k-points and spins as the points of a scan.
-import { GreenwaveError } from '../../errors.js';
+import { errorOf, GreenwaveError } from '../../errors.js';
 import { kernels } from '../../linalg/backend.js';
 import type { Vector3 } from '../../model/structure.js';
 import { seededUniform } from '../../numerics/random.js';
 import type { Evaluator } from '../../scan/evaluator.js';
 import { type ScanOptions, scan } from '../../scan/scan.js';
-import { errorOf } from '../outcome.js';
 import { type Basis, columnCount } from './basis.js';
 import { reachOf } from './grid.js';
 import type { KohnSham, Screening } from './model.js';

@@ -4,7 +4,8 @@ import type { PlaneWaveProblem } from '../../dft/planewave/problem.js';
 import { type Complex, ONE, plus, stretch } from '../../linalg/complex.js';
 import { norm, toCartesian, type Vector3, volumeOf } from '../../model/structure.js';
 import { shiftOf } from '../../response/planewave/perturbation.js';
-import { type ResponseJob, requireClosedShell, unsupported } from '../planewave-response.js';
+import { unsupported } from '../failures.js';
+import { type ResponseJob, requireClosedShell } from '../planewave-response.js';
 import type { PlaneWaveSystem } from '../planewave-system.js';
 import type { DielectricRequest } from './method.js';
 

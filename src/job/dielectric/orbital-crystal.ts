@@ -3,9 +3,9 @@ import { z } from 'zod';
 import { reciprocalOf } from '../../dft/lattice-points.js';
 import type { OrbitalProblem } from '../../dft/orbitals/problem.js';
 import { dot, folded, type LatticeVectors, norm, toCartesian, type Vector3, vector } from '../../model/structure.js';
+import { unsupported } from '../failures.js';
 import { gmresFields, requireUnpolarised } from '../orbital-response.js';
 import { loadOrbitals, type OrbitalInput, orbitalSystem } from '../orbital-system.js';
-import { unsupported } from '../planewave-response.js';
 import type { JobContext } from '../task.js';
 import type { Transfer } from './method.js';
 

@@ -3,11 +3,11 @@ import type { Complex } from '../../linalg/complex.js';
 import { AXES, dot, volumeOf } from '../../model/structure.js';
 import { HARTREE } from '../../model/units.js';
 import { sumOf } from '../../numerics/vectors.js';
+import { unsupported } from '../failures.js';
 import { kickTiming, timingFields } from '../kick-timing.js';
 import { kickResponse, LONGEST_STEP } from '../orbital-kicks.js';
 import { steppingFields } from '../orbital-propagation.js';
 import { loadOrbitals, orbitalSystem } from '../orbital-system.js';
-import { unsupported } from '../planewave-response.js';
 import { defineMethod } from '../spectrum-method.js';
 import type { DielectricCalculation, DielectricRequest } from './method.js';
 

@@ -7,7 +7,8 @@ import { AXES, norm, UNIT_VECTORS, type Vector3 } from '../../model/structure.js
 import { cutsOf, POSITIONS, type PositionKind } from '../../realtime/kick.js';
 import { Planes } from '../../realtime/planes.js';
 import { KERNELS } from '../dielectric/method.js';
-import { type ResponseJob, requireClosedShell, unsupported } from '../planewave-response.js';
+import { unsupported } from '../failures.js';
+import { type ResponseJob, requireClosedShell } from '../planewave-response.js';
 import type { PlaneWaveSystem, Solved } from '../planewave-system.js';
 import type { JobContext } from '../task.js';
 

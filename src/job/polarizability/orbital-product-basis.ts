@@ -2,8 +2,7 @@
 import { z } from 'zod';
 import { moleculeMesh } from '../../dft/orbitals/meshes.js';
 import type { OrbitalProblem } from '../../dft/orbitals/problem.js';
-import { errorOf } from '../../dft/outcome.js';
-import { type ErrorRecord, GreenwaveError } from '../../errors.js';
+import { type ErrorRecord, errorOf, GreenwaveError } from '../../errors.js';
 import { openCursor } from '../../io/cursor.js';
 import { parseTrajectory } from '../../io/extended-xyz.js';
 import { type Complex, plus, stretch } from '../../linalg/complex.js';
@@ -18,6 +17,7 @@ import {
 } from '../../response/products/molecule.js';
 import { type ScanOptions, scan } from '../../scan/scan.js';
 import { KERNELS } from '../dielectric/method.js';
+import { unsupported } from '../failures.js';
 import { writeMeshCube } from '../orbital-cubes.js';
 import {
   gmresFields,
@@ -31,7 +31,6 @@ import {
 } from '../orbital-response.js';
 import { loadOrbitals, orbitalForms } from '../orbital-system.js';
 import { OutputFiles } from '../output-files.js';
-import { unsupported } from '../planewave-response.js';
 import { fields } from '../schema.js';
 import { siestaMolecule } from '../siesta-molecule.js';
 import { defineMethod } from '../spectrum-method.js';

@@ -1,10 +1,10 @@
 // The polarizability from the motion after a kick, in local orbitals.
 import { norm } from '../../model/structure.js';
+import { unsupported } from '../failures.js';
 import { kickTiming, timingFields } from '../kick-timing.js';
 import { kickResponse, LONGEST_STEP } from '../orbital-kicks.js';
 import { gaugeField, gaugeOf, steppingFields } from '../orbital-propagation.js';
 import { loadOrbitals, orbitalSystem } from '../orbital-system.js';
-import { unsupported } from '../planewave-response.js';
 import { defineMethod } from '../spectrum-method.js';
 import type { PolarizabilityCalculation, PolarizabilityRequest } from './method.js';
 

@@ -1,6 +1,6 @@
 // The polarizability from one Lanczos chain for each direction, in plane waves.
-import { errorOf } from '../../dft/outcome.js';
 import type { PlaneWaveProblem } from '../../dft/planewave/problem.js';
+import { errorOf } from '../../errors.js';
 import { cubeSpecies, writeCube } from '../../io/cube.js';
 import type { Complex } from '../../linalg/complex.js';
 import type { Chain } from '../../numerics/chain.js';

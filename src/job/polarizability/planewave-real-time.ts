@@ -1,7 +1,7 @@
 // The polarizability from the dipole after a kick, in plane waves.
-import { errorOf } from '../../dft/outcome.js';
 import type { GroundState } from '../../dft/planewave/ground-state.js';
 import type { PlaneWaveProblem } from '../../dft/planewave/problem.js';
+import { errorOf } from '../../errors.js';
 import { ORIGIN, UNIT_VECTORS, type Vector3 } from '../../model/structure.js';
 import {
   kickedMolecule,
@@ -14,8 +14,9 @@ import {
 import type { Dipoles, PositionKind } from '../../realtime/kick.js';
 import { transitionsAt } from '../../response/planewave/transitions.js';
 import { collect, type ScanOptions, scan } from '../../scan/scan.js';
+import { unsupported } from '../failures.js';
 import { kickTiming, timingFields } from '../kick-timing.js';
-import { STATE_TOLERANCE, unsupported, WHOLE } from '../planewave-response.js';
+import { STATE_TOLERANCE, WHOLE } from '../planewave-response.js';
 import { loadPlaneWaves, type PlaneWaveSystem, planeWaveSystem, withGroundState } from '../planewave-system.js';
 import { requireGamma, STRETCHES } from '../real-time.js';
 import { defineMethod } from '../spectrum-method.js';

@@ -6,9 +6,9 @@ import { GreenwaveError } from '../../errors.js';
 import { resolveBackend, withBackend } from '../../linalg/backend.js';
 import { isElement, speciesOf } from '../../model/elements.js';
 import { BOHR, HARTREE } from '../../model/units.js';
+import { failureOf } from '../failures.js';
 import { ionField } from '../orbital-fields.js';
 import { atomOf, ionOf } from '../orbital-species.js';
-import { failureOf } from '../planewave-system.js';
 import { defineTask, type Plan, type Row } from '../task.js';
 
 interface AtomResult extends Row {

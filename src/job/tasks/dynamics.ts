@@ -14,11 +14,11 @@ import { type DynamicsResult, mixingChannel, type Recorded, rowOf, type Source }
 import { planStoredRun, type RunWriter } from '../dynamics/stored-run.js';
 import { Summary } from '../dynamics/summary.js';
 import { checkField, timingOf } from '../dynamics/timing.js';
+import { failureOf } from '../failures.js';
 import { gaugeOf, polarisedState, stationary, steppingOf } from '../orbital-propagation.js';
 import { stretchesOf } from '../orbital-stretches.js';
 import { loadOrbitals, withOrbitalState } from '../orbital-system.js';
 import { OutputFiles } from '../output-files.js';
-import { failureOf } from '../planewave-system.js';
 import { pulsesOf } from '../pulse-fields.js';
 import { directionOf, frequenciesOf } from '../spectrum-method.js';
 import { defineTask, type Plan } from '../task.js';

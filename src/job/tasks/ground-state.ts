@@ -5,6 +5,7 @@ import { groundStateText } from '../../io/ground-state-file.js';
 import type { OutputFile } from '../../io/output-file.js';
 import { resolveBackend, withBackend } from '../../linalg/backend.js';
 import { addScaled } from '../../numerics/vectors.js';
+import { failureOf } from '../failures.js';
 import {
   type GroundStateJob,
   groundStateColumns,
@@ -23,7 +24,6 @@ import { orbitalForms } from '../orbital-fields.js';
 import { OutputFiles } from '../output-files.js';
 import {
   type AnySolved,
-  failureOf,
   loadPlaneWaves,
   planeWaveForms,
   type planeWaveSystem,

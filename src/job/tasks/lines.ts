@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { errorOf } from '../../dft/outcome.js';
-import { type ErrorRecord, GreenwaveError } from '../../errors.js';
+import { type ErrorRecord, errorOf, GreenwaveError } from '../../errors.js';
 import { withBackend } from '../../linalg/backend.js';
 import { range } from '../../linalg/matrix.js';
 import { realZeros, symmetricEigen } from '../../linalg/real.js';
@@ -9,7 +8,7 @@ import { HARTREE } from '../../model/units.js';
 import { sumOf } from '../../numerics/vectors.js';
 import { extractLines, firstPass, type Lines } from '../../response/lines/extraction.js';
 import { lineShape } from '../../response/lines/fit.js';
-import { failureOf } from '../planewave-system.js';
+import { failureOf } from '../failures.js';
 import { METHODS } from '../polarizability/methods.js';
 import { fields } from '../schema.js';
 import { AXIS_NAMES, defineSpectrumTask } from '../spectrum-method.js';

@@ -1,7 +1,6 @@
 import { z } from 'zod';
-import { errorOf } from '../../dft/outcome.js';
 import { convergedBands, startingBlock } from '../../dft/planewave/bands.js';
-import { type ErrorRecord, GreenwaveError } from '../../errors.js';
+import { type ErrorRecord, errorOf, GreenwaveError } from '../../errors.js';
 import { range } from '../../linalg/matrix.js';
 import { AXES, dualOf, moved, norm } from '../../model/structure.js';
 import { BOHR, CONDUCTANCE_QUANTUM, HARTREE } from '../../model/units.js';
@@ -16,7 +15,8 @@ import {
   travellingPacket,
 } from '../../realtime/wave-packet.js';
 import { collect, type ScanOptions, scan } from '../../scan/scan.js';
-import { failureOf, loadPlaneWaves, planeWaveSystem, type Solved, withGroundState } from '../planewave-system.js';
+import { failureOf } from '../failures.js';
+import { loadPlaneWaves, planeWaveSystem, type Solved, withGroundState } from '../planewave-system.js';
 import { requireGamma, STRETCHES, TIME_UNIT } from '../real-time.js';
 import { type Column, defineTask, type Plan } from '../task.js';
 

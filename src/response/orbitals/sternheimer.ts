@@ -2,8 +2,7 @@
 // Giustino (2012). A point of the scan is one q, frequency and wave of the external potential.
 import type { Parts } from '../../dft/orbitals/on-points.js';
 import type { Pairs } from '../../dft/orbitals/pairs.js';
-import { errorOf } from '../../dft/outcome.js';
-import { GreenwaveError } from '../../errors.js';
+import { errorOf, GreenwaveError } from '../../errors.js';
 import { abs, type Complex, complex, minus, ONE, over, plus, stretch } from '../../linalg/complex.js';
 import { adjointTimes, type Lu, lu, multiply, product, timesAdjoint } from '../../linalg/dense.js';
 import { accumulate, add, block, copy, entry, type Matrix, setBlock, tabulate, zeros } from '../../linalg/matrix.js';

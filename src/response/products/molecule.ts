@@ -1,7 +1,7 @@
 // The polarizability of a molecule in its product basis, with each frequency as a point of the scan.
 import { FunctionsOnPoints, PointSet } from '../../dft/orbitals/on-points.js';
-import { errorOf } from '../../dft/outcome.js';
 import { type Mesh, nodesOf } from '../../electrostatics/mesh.js';
+import { errorOf } from '../../errors.js';
 import { kernels } from '../../linalg/backend.js';
 import type { Complex } from '../../linalg/complex.js';
 import { adjointTimes, multiply } from '../../linalg/dense.js';

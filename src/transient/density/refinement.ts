@@ -1,5 +1,5 @@
 // Runs a density-matrix method at ever finer levels, and takes its error from their differences.
-import { GreenwaveError } from '../../errors.js';
+import { errorOf, GreenwaveError } from '../../errors.js';
 import { withBackend } from '../../linalg/backend.js';
 import { range } from '../../linalg/matrix.js';
 import type { Evaluator } from '../../scan/evaluator.js';
@@ -58,7 +58,7 @@ async function runsAt(
   const runs: Run[] = [];
   // The finest goes first: it takes longest, and may be too large to start.
   for await (const { value, error } of scan(densityEvaluator, { problem, method }, levels.toReversed(), options)) {
-    if (error) throw new GreenwaveError(error.code, error.message.replace(/\.$/, ''));
+    if (error) throw errorOf(error);
     if (!value) return [null];
     runs.unshift(value);
   }

@@ -2,7 +2,7 @@
 //
 // Three errors are measured apart: the quadrature's, by Gauss-Kronrod at every output time; the propagator's, by a
 // second run with finer settings; and that of missed states, by a census against a contour integral.
-import { GreenwaveError } from '../../errors.js';
+import { errorOf, GreenwaveError } from '../../errors.js';
 import { range } from '../../linalg/matrix.js';
 import { forEachEntry } from '../../linalg/sparse.js';
 import { energyScale } from '../../model/cell.js';
@@ -174,7 +174,7 @@ class FermiSea {
   async #run(points: WavePoint[], job: WaveProblem = this.#free): Promise<WaveValue[]> {
     const values: WaveValue[] = [];
     for await (const { value, error } of scan(waveEvaluator, job, points, this.#options)) {
-      if (error) throw new GreenwaveError(error.code, error.message.replace(/\.$/, ''));
+      if (error) throw errorOf(error);
       values.push(value);
     }
     return values;
