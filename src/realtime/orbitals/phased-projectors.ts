@@ -91,6 +91,7 @@ export class PhasedProjectors {
   readonly owners: number[] = [];
   readonly #model: OrbitalModel;
   readonly #centres: Centre[] = [];
+  readonly #sums = new WeakMap<Overlaps, Map<string, Matrix>>();
 
   /** `slopes` prepares for forces. */
   constructor(model: OrbitalModel, slopes: boolean) {
@@ -135,6 +136,13 @@ export class PhasedProjectors {
 
   /** The Bloch sum, with a row for each orbital of the cell and a column for each projector. */
   atK(overlaps: Overlaps, k: Vector3): Matrix {
+    const known = this.#sums.get(overlaps) ?? new Map<string, Matrix>();
+    const sum = known.get(k.join()) ?? this.#blochSum(overlaps, k);
+    this.#sums.set(overlaps, known.set(k.join(), sum));
+    return sum;
+  }
+
+  #blochSum(overlaps: Overlaps, k: Vector3): Matrix {
     const { orbitals, firstOrbital, sizes } = this.#model.pairs;
     const result = zeros(orbitals, this.owners.length);
     const { data } = result;

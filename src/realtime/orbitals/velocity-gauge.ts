@@ -15,6 +15,8 @@ interface Phased {
   momentum: Float64Array;
   overlaps: Overlaps;
   derivatives?: Overlaps[];
+  /** What it adds to H, by k-point. */
+  terms: Map<string, Matrix>;
 }
 
 /** In bohr, for the second derivatives of the overlap. */
@@ -40,15 +42,10 @@ export class VelocityGauge implements Coupling {
 
   addTo(hamiltonian: Matrix, k: Vector3, { potential }: Drive): Matrix {
     if (norm(potential) === 0) return hamiltonian;
-    const { momentum, overlaps } = this.#at(potential);
-    accumulate(hamiltonian, this.#model.pairs.atK(momentum, k), [0, 1]);
-    const projectors = this.#projectors;
-    if (!projectors) return hamiltonian;
-    for (const [n, part] of [overlaps, this.#plain].entries()) {
-      const o = projectors.atK(part, k);
-      product(multiply(o, projectors.couplings), 'N', o, 'C', 1 - 2 * n, hamiltonian);
-    }
-    return hamiltonian;
+    const phased = this.#at(potential);
+    const terms = phased.terms.get(k.join()) ?? this.#termsOf(phased, k);
+    phased.terms.set(k.join(), terms);
+    return accumulate(hamiltonian, terms);
   }
 
   measure(channels: Orbitals[], { potential: a }: Drive): { energy: number; velocity: Vector3 } {
@@ -81,6 +78,17 @@ export class VelocityGauge implements Coupling {
       this.#addProjectorForces(this.#projectors, channels, NONE, -1, forces);
     }
     return usual.map((_, atom) => vectorAt(forces, 3 * atom));
+  }
+
+  #termsOf({ momentum, overlaps }: Phased, k: Vector3): Matrix {
+    const terms = scale(this.#model.pairs.atK(momentum, k), [0, 1]);
+    const projectors = this.#projectors;
+    if (!projectors) return terms;
+    for (const [n, part] of [overlaps, this.#plain].entries()) {
+      const o = projectors.atK(part, k);
+      product(multiply(o, projectors.couplings), 'N', o, 'C', 1 - 2 * n, terms);
+    }
+    return terms;
   }
 
   #addMomentumForces(channels: Orbitals[], a: Vector3, forces: Float64Array): void {
@@ -144,7 +152,7 @@ export class VelocityGauge implements Coupling {
     if (known) return known;
     const momentum = new Float64Array(this.#model.pairs.length);
     for (const axis of AXES) addScaled(momentum, a[axis], this.#slopes[axis]);
-    const phased = { momentum, overlaps: this.#projectors?.overlaps(a) ?? [] };
+    const phased = { momentum, overlaps: this.#projectors?.overlaps(a) ?? [], terms: new Map() };
     if (this.#recent.size > 1) this.#recent.delete([...this.#recent.keys()][0]);
     this.#recent.set(a.join(), phased);
     return phased;

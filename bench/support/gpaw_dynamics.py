@@ -1,0 +1,34 @@
+"""The CPU seconds of one step after a kick, by GPAW in LCAO mode with its dzp basis.
+
+usage: gpaw_dynamics.py CASE
+"""
+import json
+import sys
+import time
+
+from ase import Atoms
+from gpaw import GPAW, FermiDirac
+from gpaw.lcaotddft import LCAOTDDFT
+
+case = json.loads(sys.argv[1])
+atoms = Atoms([a[0] for a in case["atoms"]], [a[1:] for a in case["atoms"]], cell=case["box"])
+atoms.center()
+atoms.calc = GPAW(
+    mode="lcao",
+    basis="dzp",
+    xc="LDA",
+    gpts=case["grid"],
+    occupations=FermiDirac(0),
+    symmetry="off",
+    convergence={"density": 1e-8},
+    txt=None,
+)
+atoms.get_potential_energy()
+atoms.calc.write("ground.gpw", mode="all")
+run = LCAOTDDFT("ground.gpw", txt=None)
+run.absorption_kick([1e-4, 0, 0])
+run.propagate(1000 * case["timeStep"], 1)
+start = time.process_time()
+run.propagate(1000 * case["timeStep"], case["peerSteps"])
+seconds = (time.process_time() - start) / case["peerSteps"]
+print(json.dumps({"seconds": seconds, "orbitals": int(run.wfs.setups.nao)}))
