@@ -3,21 +3,22 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { sizeOf } from '#dist/dft/orbitals/radial-table.js';
 import { root } from '../scripts/sources.js';
-import { polesOf, rowsOf } from '../test/support/dynamics.js';
+import { largest, rowsOf } from '../test/support/dynamics.js';
 import { inFolder } from '../test/support/espresso.js';
 import { methane, orbitalProblem } from '../test/support/orbitals.js';
 import { timed } from './support/timed.js';
 
 const PYTHON = '/usr/bin/python3';
-const STEPS = 200;
+/** The tolerance is the default of a spectrum from a kick. */
+const [STEPS, TOLERANCE] = [100, 1e-2];
 const sodium = [-1.5, 1.5].map((x) => ['Na', x, 0, 0]);
 /** The box and the grid are GPAW's. `ours` gives a basis of the same size. */
 const CASES = {
   na2: {
-    ...{ atoms: sodium, box: [16.8, 14, 14], grid: [48, 40, 40], timeStep: 0.02, peerSteps: 20 },
+    ...{ atoms: sodium, box: [16.8, 14, 14], grid: [48, 40, 40], timeStep: 0.02, peerSteps: 10 },
     ours: { pseudopotentials: { Na: 'gth-lda-q1' } },
   },
-  ch4: { atoms: methane, box: [8, 8, 8], grid: [40, 40, 40], timeStep: 0.008, peerSteps: 20, ours: {} },
+  ch4: { atoms: methane, box: [8, 8, 8], grid: [40, 40, 40], timeStep: 0.008, peerSteps: 10, ours: {} },
 };
 const filters = process.argv.slice(2);
 const names = filters.filter((name) => name in CASES);
@@ -29,7 +30,7 @@ async function ours({ atoms, timeStep, ours: system }, more = {}) {
   const onProgress = ({ done, total }) => total >= STEPS && done > 0 && marks.push({ done, ...process.cpuUsage() });
   const field = { kind: 'kick', direction: 'x', strength: 1e-4 };
   const job = { system: { atoms, basis: 'dzp', ...system }, field, timeStep, duration: STEPS * timeStep };
-  const rows = await rowsOf({ ...job, ...more }, { onProgress });
+  const rows = await rowsOf({ ...job, tolerance: TOLERANCE, ...more }, { onProgress });
   const [first, last] = [marks[0], marks.at(-1)];
   const seconds = (last.user + last.system - first.user - first.system) / 1e6 / (last.done - first.done);
   return { seconds, rows, builds: rows.at(-1).builds / STEPS };
@@ -49,16 +50,10 @@ for (const [name, given] of Object.entries(CASES).filter(([name]) => names.lengt
   console.log(
     `${name} ${own.seconds.toFixed(3)} s a step, ${orbitals} orbitals, ${own.builds.toFixed(2)} builds of H; ${beside}`,
   );
-  // Only on request: the first bright line, against a run with half the step and a tight tolerance.
+  // Only on request: the error of the dipole, against a run with half the step and a tight tolerance.
   if (!filters.includes('accuracy')) continue;
-  const exact = await ours(given, { tolerance: 1e-6, timeStep: given.timeStep / 2, every: 2 });
-  const line = ({ rows }) => {
-    const poles = polesOf(
-      rows.map(({ dipole }) => dipole[0]),
-      given.timeStep,
-      1e-5,
-    ).filter(({ energy }) => energy > 1);
-    return poles.find(({ size }) => size > 0.2 * Math.max(...poles.map((pole) => pole.size))).energy.toFixed(4);
-  };
-  console.log(`    first line ${line(own)} eV; converged in time ${line(exact)} eV`);
+  const exact = await ours(given, { tolerance: 1e-5, timeStep: given.timeStep / 2, every: 2 });
+  const [usual, fine] = [own, exact].map(({ rows }) => rows.map(({ dipole }) => dipole[0] - rows[0].dipole[0]));
+  const error = largest(usual.map((dipole, n) => dipole - fine[n])) / largest(fine);
+  console.log(`    the dipole errs by at most ${(100 * error).toFixed(2)} % of its amplitude`);
 }

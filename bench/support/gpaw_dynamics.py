@@ -17,6 +17,7 @@ atoms.calc = GPAW(
     mode="lcao",
     basis="dzp",
     xc="LDA",
+    setups={"Na": "1"},
     gpts=case["grid"],
     occupations=FermiDirac(0),
     symmetry="off",

@@ -11,3 +11,4 @@ system:
 frequencies: { from: 0, to: 8, count: 33 } # in eV
 broadening: 0.8 # in eV
 window: gaussian # or exponential, for ω + iη
+timeStep: 0.03 # in fs

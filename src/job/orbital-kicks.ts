@@ -13,8 +13,8 @@ import { type SteppingInput, stationary, steppingOf } from './orbital-propagatio
 import { historiesOf } from './orbital-stretches.js';
 import { withOrbitalState } from './orbital-system.js';
 
-/** In fs. */
-export const LONGEST_STEP = 0.02;
+/** In fs. At twice this step the static α of water errs by 1.4 %. */
+export const LONGEST_STEP = 0.01;
 const TOLERANCE = 1e-2;
 
 export interface Kicks {

@@ -15,10 +15,16 @@ const drift = (rows) => largest(rows.map((row) => row.drift));
 
 test('each pulse has the field of its definition', (t) => {
   const [time, w] = [1.3, 2 / (HARTREE * TIME_UNIT)];
-  const at = (given) => FIELD_UNIT * fieldAt(pulsesOf({ direction: 'y', amplitude: 3, ...given }, 'field'), time / TIME_UNIT)[1];
+  const at = (given) =>
+    FIELD_UNIT * fieldAt(pulsesOf({ direction: 'y', amplitude: 3, ...given }, 'field'), time / TIME_UNIT)[1];
   const [wave, bell] = [{ frequency: 2, phase: 0.4, width: 0.5, center: 1 }, 3 * Math.exp(-0.18)];
   near(t, at({ kind: 'gaussian', ...wave }), bell * Math.cos(0.3 * w + 0.4), 1e-12);
-  near(t, at({ kind: 'two-colour', ...wave, ratio: 0.5 }), bell * (Math.cos(0.3 * w) + Math.cos(0.6 * w + 0.4) / 2), 1e-12);
+  near(
+    t,
+    at({ kind: 'two-colour', ...wave, ratio: 0.5 }),
+    bell * (Math.cos(0.3 * w) + Math.cos(0.6 * w + 0.4) / 2),
+    1e-12,
+  );
   near(t, at({ kind: 'sinc', cutoff: 2, center: 1 }), (3 * Math.sin(0.3 * w)) / (0.3 * w), 1e-12);
   near(t, at({ kind: 'trapezoidal', frequency: 2, ramp: 0.5, plateau: 0.5 }), 1.2 * Math.sin(1.3 * w), 1e-12);
   near(t, at({ kind: 'formula', formula: 't^2' }), 1.69, 1e-12);
@@ -75,7 +81,10 @@ test('a crystal gains the work of the field', async (t) => {
 
 test('an exponential is fitted, and a straight line is not', (t) => {
   const times = Array.from({ length: 50 }, (_, n) => n);
-  const { time, limit } = exponentialFit(times, times.map((x) => 0.4 - 0.3 * Math.exp(-x / 17)));
+  const { time, limit } = exponentialFit(
+    times,
+    times.map((x) => 0.4 - 0.3 * Math.exp(-x / 17)),
+  );
   near(t, [time, limit], [17, 0.4], 1e-4);
   t.is(exponentialFit(times, times), undefined);
 });

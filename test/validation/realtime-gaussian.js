@@ -95,7 +95,7 @@ export const checks = [
       mesh: { grid: [15, 15, 60] },
     };
     const [frequencies, broadening] = [[0, 3, 5, 8], 1.5];
-    const job = { task: 'dielectric', method: 'real-time', system, frequencies, broadening };
+    const job = { task: 'dielectric', method: 'real-time', system, frequencies, broadening, timeStep: 0.02 };
     const rows = await rowsOf({ ...job, directions: ['x', 'y'] }, options);
     for (const n of range(4))
       expect.relative(`ε_yy at ${frequencies[n]} eV`, rows[n + 4].epsilon, rows[n].epsilon, 0.01);

@@ -94,7 +94,7 @@ export const checks = [
     expect.below('orthonormality', largest(rows.map(({ normError }) => normError)), 1e-8);
   }),
   slow('6. forty steps of CO, and forty back', (expect, { backend }) =>
-    withChannels(excitedCO, backend, ({ problem, state, channels }) => {
+    withChannels({ ...excitedCO, scf: { tolerance: 1e-8 } }, backend, ({ problem, state, channels }) => {
       const [stepping, masses] = [steppingOf({}, 1, 1e-7, state), [12.011 * DALTON, 15.999 * DALTON]];
       const dynamics = new Dynamics({ problem, gauge: 'length', pulses: [], stepping, masses, steps: 40 });
       const out = advance(dynamics, { from: { channels }, steps: 40 }).moment;

@@ -41,7 +41,7 @@ export const checks = [
         pseudopotentials: { Si: vbc },
       };
       const job = { task: 'dielectric', system, frequencies: [0] };
-      const run = { ...job, method: 'real-time', broadening: 0.3, window: 'gaussian' };
+      const run = { ...job, method: 'real-time', broadening: 0.4, window: 'gaussian', timeStep: 0.03 };
       const [[full], [frozen]] = [await rowsOf(run, options), await rowsOf({ ...run, kernel: 'none' }, options)];
       expect.relative('ε', full.epsilon[0], 23.96, 0.1);
       expect.relative('ε with H frozen', frozen.epsilon[0], 24.89, 0.1);

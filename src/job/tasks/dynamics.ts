@@ -27,7 +27,9 @@ const TOLERANCE = 1e-3;
 
 export const task = defineTask(dynamicsFields, async (job, context): Promise<Plan<DynamicsResult>> => {
   const files = new OutputFiles(context);
-  const problem = stationary(await loadOrbitals(job.system, files.context));
+  const loaded = await loadOrbitals(job.system, files.context);
+  // A promoted electron can turn almost freely in a degenerate level, and then converges no further.
+  const problem = job.ions && loaded.occupations ? loaded : stationary(loaded);
   const pulses = pulsesOf(job.field, 'field');
   const gauge = gaugeOf(
     problem,
