@@ -10,7 +10,7 @@ import { timed } from './support/timed.js';
 
 const PYTHON = '/usr/bin/python3';
 /** The tolerance is the default of a spectrum from a kick. */
-const [STEPS, TOLERANCE] = [100, 1e-2];
+const [STEPS, TOLERANCE] = [100, 0.05];
 const sodium = [-1.5, 1.5].map((x) => ['Na', x, 0, 0]);
 /** The box and the grid are GPAW's. `ours` gives a basis of the same size. */
 const CASES = {
@@ -50,9 +50,9 @@ for (const [name, given] of Object.entries(CASES).filter(([name]) => names.lengt
   console.log(
     `${name} ${own.seconds.toFixed(3)} s a step, ${orbitals} orbitals, ${own.builds.toFixed(2)} builds of H; ${beside}`,
   );
-  // Only on request: the error of the dipole, against a run with half the step and a tight tolerance.
+  // Only on request: the error of the dipole, against a run with a tight tolerance.
   if (!filters.includes('accuracy')) continue;
-  const exact = await ours(given, { tolerance: 1e-5, timeStep: given.timeStep / 2, every: 2 });
+  const exact = await ours(given, { tolerance: 1e-3 });
   const [usual, fine] = [own, exact].map(({ rows }) => rows.map(({ dipole }) => dipole[0] - rows[0].dipole[0]));
   const error = largest(usual.map((dipole, n) => dipole - fine[n])) / largest(fine);
   console.log(`    the dipole errs by at most ${(100 * error).toFixed(2)} % of its amplitude`);

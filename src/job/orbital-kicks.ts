@@ -15,7 +15,8 @@ import { withOrbitalState } from './orbital-system.js';
 
 /** In fs. At twice this step the static α of water errs by 1.4 %. */
 export const LONGEST_STEP = 0.01;
-const TOLERANCE = 1e-2;
+/** The dipole of water then errs by 5e-4 of its amplitude, far less than the time step causes. */
+const TOLERANCE = 0.05;
 
 export interface Kicks {
   problem: OrbitalProblem;

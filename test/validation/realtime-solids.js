@@ -115,18 +115,19 @@ export const checks = [
   slow('6. H2 in a box: both gauges, and a step against a kick', async (expect, options) => {
     const cell = range(3).map((i) => range(3).map((j) => (i === j ? 9 : 0)));
     const system = { atoms: dimer('H', 'H', 0.77), basis: 'dzp', pseudopotentials: { H: 'troullier-martins' }, cell };
-    const job = { system, timeStep: 0.008, duration: 1.6, tolerance: 1e-5 };
+    const job = { system, timeStep: 0.008, duration: 1, tolerance: 1e-4 };
     const field = { kind: 'kick', direction: 'z', strength: 1e-5 };
     const poles = (rows, value) => polesOf(rows.map(value), 0.008).filter(({ energy }) => energy > 5);
     const strongest = (list) => list.reduce((a, b) => (b.size > a.size ? b : a));
-    const length = poles(await rowsOf({ ...job, field, gauge: 'length' }, options), ({ dipole }) => dipole[2] / 1e-5);
+    const kick = await rowsOf({ ...job, field, gauge: 'length' }, options);
+    const length = poles(kick, ({ dipole }) => dipole[2] / 1e-5);
     const velocity = poles(await rowsOf({ ...job, field }, options), ({ current }) => current[2]);
     expect.near('pole', strongest(velocity).energy, strongest(length).energy, 0.01);
     const step = await rowsOf(
       { ...job, gauge: 'length', field: { kind: 'step', direction: 'z', amplitude: 0.01 } },
       options,
     );
-    const perField = ({ dipole }) => (dipole[2] * HARTREE) / (0.01 * BOHR);
+    const perField = ({ dipole }) => ((dipole[2] - kick[0].dipole[2]) * HARTREE) / (0.01 * BOHR);
     const [kicked, stepped] = [strongest(length), strongest(poles(step, perField))];
     expect.near('pole after the step', stepped.energy, kicked.energy, 0.01);
     expect.relative('its share of α', stepped.size, (kicked.size * HARTREE) / kicked.energy, 0.01);

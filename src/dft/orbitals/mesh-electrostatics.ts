@@ -57,7 +57,10 @@ export function meshElectrostatics(
       const change = addScaled(density.slice(), -1, clouds);
       const response = poisson.solve(change);
       const energy =
-        constant + set.integral(density, neutral) + set.integral(change, response) / 2 + zero * set.integral(change);
+        constant +
+        set.integral(density, neutral) +
+        set.integral(change, response) / 2 +
+        (zero && zero * set.integral(change));
       for (let p = 0; zero !== 0 && p < response.length; p++) response[p] += zero;
       return {
         energy,

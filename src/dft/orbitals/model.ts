@@ -202,13 +202,16 @@ export class OrbitalModel {
     const { core } = this;
     const [spins, count] = [densities.length, this.points.weights.length];
     const whole = densities.map((density) => (core ? addScaled(density.slice(), 1 / spins, core) : density));
-    const values = joinVectors(whole.map((field) => field.subarray(0, count)));
+    const values =
+      spins === 1 ? whole[0].subarray(0, count) : joinVectors(whole.map((field) => field.subarray(0, count)));
     const gradient = joinVectors(whole.map((field) => field.subarray(count)));
     const { energies, potential } = exchangeCorrelationDensity(this.problem.functional, spins, values, gradient);
     const part = (all: Float64Array, spin: number): Float64Array =>
       all.subarray((spin * all.length) / spins, ((spin + 1) * all.length) / spins);
     return {
-      exchangePotentials: range(spins).map((spin) => joinVectors([part(potential, spin), part(gradient, spin)])),
+      exchangePotentials: range(spins).map((spin) =>
+        gradient.length === 0 ? part(potential, spin) : joinVectors([part(potential, spin), part(gradient, spin)]),
+      ),
       exchangeEnergies: energies,
     };
   }
