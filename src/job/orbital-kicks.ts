@@ -9,7 +9,7 @@ import { carriedDipoles, dipoleResponse, steadyVelocity } from '../realtime/orbi
 import { filledOrbitals, type Gauge, type Run } from '../realtime/orbitals/run.js';
 import type { ScanOptions } from '../scan/scan.js';
 import type { KickTiming } from './kick-timing.js';
-import { type SteppingInput, stationary, steppingOf } from './orbital-propagation.js';
+import { type SteppingInput, stationary, steppingOf, unstable } from './orbital-propagation.js';
 import { historiesOf } from './orbital-stretches.js';
 import { withOrbitalState } from './orbital-system.js';
 
@@ -17,6 +17,8 @@ import { withOrbitalState } from './orbital-system.js';
 export const LONGEST_STEP = 0.01;
 /** The dipole of water then errs by 5e-4 of its amplitude, far less than the time step causes. */
 const TOLERANCE = 0.05;
+/** Times the energy of the kick. The window hides a smaller growth. */
+const UNSTABLE = 100;
 
 export interface Kicks {
   problem: OrbitalProblem;
@@ -64,6 +66,8 @@ export async function kickResponse(kicks: Kicks, job: SteppingInput, options: Sc
   });
   const { order, substeps, tolerance } = run.stepping;
   const ends = histories.map((samples) => [samples[0], samples[samples.length - 1]]);
+  const drift = Math.max(...ends.map(([first, last]) => Math.abs(last.energy - first.energy)));
+  if (drift > (UNSTABLE * problem.electrons * KICK ** 2) / 2) throw unstable(HARTREE * drift);
   return {
     dipoles: (frequency) => series.map((dipoles) => dipoleResponse(dipoles, run.stepping, frequency, timing.window)),
     steady: steady.map((velocity) => scaled(velocity, -1 / KICK)),
@@ -76,7 +80,7 @@ export async function kickResponse(kicks: Kicks, job: SteppingInput, options: Sc
     report: {
       settings: { ...timing.settings, gauge, order, substeps, tolerance },
       drift: {
-        energy: HARTREE * Math.max(...ends.map(([first, last]) => Math.abs(last.energy - first.energy))),
+        energy: HARTREE * drift,
         norm: Math.max(...ends.map(([, last]) => last.detail?.normError ?? 0)),
       },
     },

@@ -71,3 +71,10 @@ export async function polarisedState(solved: SolvedOrbitals, field: Vector3): Pr
     model.dispose();
   }
 }
+
+/** In a long step with substeps, a fast transition can beat with the step and grow. `drift` is in eV. */
+export function unstable(drift: number): GreenwaveError {
+  return new GreenwaveError('INACCURATE', `the run is unstable: its energy drifted by ${drift.toPrecision(2)} eV`, {
+    remedy: 'Shorten timeStep, or give substeps: 1',
+  });
+}

@@ -17,14 +17,17 @@ const strong = { kind: 'gaussian', direction: [1, 0.3, 0.2], amplitude: 0.5, fre
 const currents = (rows) => rows.map(({ current }) => current);
 
 /** |J(nω)|² along the field for n = 1, 2, 3, under a pulse whose vector potential is sin² over `cycles`. */
-async function harmonics(system, direction, amplitude, { frequency, cycles, timeStep }, options) {
+async function harmonics(system, direction, amplitude, { frequency, cycles, steps }, options) {
   const omega = frequency / (HARTREE * TIME_UNIT);
   const [x, y] = [`${omega / (2 * cycles)} * t`, `${omega} * t`];
   const formula = `${amplitude} * (sin(${x})^2 * cos(${y}) + sin(2 * ${x}) * sin(${y}) / ${2 * cycles})`;
   const spectrum = { kind: 'harmonics', frequencies: [1, 2, 3].map((n) => n * frequency) };
   const duration = (2 * Math.PI * cycles) / omega;
   const field = { kind: 'formula', direction, formula };
-  const rows = await rowsOf({ system, field, duration, timeStep, spectrum, tolerance: 1e-4 }, options);
+  const rows = await rowsOf(
+    { system, field, duration, timeStep: duration / steps, substeps: 1, spectrum, tolerance: 1e-4 },
+    options,
+  );
   return { rows, orders: rows.at(-1).spectrum.parts.map((parts) => parts['xyz'.indexOf(direction)]) };
 }
 
@@ -145,7 +148,7 @@ export const checks = [
         { ...small, kpoints: { mesh: [2, 2, 2] } },
         'x',
         sign * 0.0868,
-        { frequency: 1.55, cycles: 6, timeStep: 0.05 },
+        { frequency: 1.55, cycles: 6, steps: 320 },
         options,
       );
     const [forward, backward] = [await run(1), await run(-1)];
@@ -161,8 +164,8 @@ export const checks = [
   slow('8. h-BN on a 3×3 mesh has even harmonics along the bond only', async (expect, options) => {
     const system = { ...boronNitride, basis: 'sz', kpoints: { mesh: [3, 3, 1] }, mesh: { grid: [12, 12, 48] } };
     const run = async (direction, amplitude) =>
-      (await harmonics(system, direction, amplitude, { frequency: 1.2, cycles: 8, timeStep: 0.06 }, options)).orders;
-    const [bond, weaker, zigzag] = [await run('y', 0.2), await run('y', 0.1), await run('x', 0.2)];
+      (await harmonics(system, direction, amplitude, { frequency: 0.8, cycles: 6, steps: 300 }, options)).orders;
+    const [bond, weaker, zigzag] = [await run('y', 0.04), await run('y', 0.02), await run('x', 0.04)];
     expect.below('second order, zigzag over bond', zigzag[1] / bond[1], 1e-3);
     for (const n of [2, 3])
       expect.relative(`exponent of order ${n}`, Math.log2(bond[n - 1] / weaker[n - 1]), 2 * n, 0.05);

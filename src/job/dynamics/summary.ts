@@ -4,12 +4,15 @@ import { HARTREE, TIME_UNIT } from '../../model/units.js';
 import { sumOf } from '../../numerics/vectors.js';
 import { exponentialFit, RunningSpectrum } from '../../realtime/orbitals/analysis.js';
 import type { Sample } from '../../realtime/orbitals/run.js';
+import { unstable } from '../orbital-propagation.js';
 import type { DynamicsResult, Source } from './rows.js';
 
 /** Above it the run warns. */
 const PROBABILITY = 0.1;
 /** In eV for each atom, and as a share of the most energy that the field or the ions have exchanged. */
 const DRIFT = { least: 2e-3, share: 0.05 };
+/** From this many times that drift the run has gone unstable. */
+const UNSTABLE = 20;
 /** Of the rows, for the fits. */
 const MOST_KEPT = 2000;
 
@@ -44,6 +47,7 @@ export class Summary {
       this.#transfers.push({ time, fragments });
     this.#drift = Math.max(this.#drift, Math.abs(drift));
     this.#exchanged = Math.max(this.#exchanged, Math.abs(work), kineticEnergy);
+    if (this.#drift > UNSTABLE * this.#allowedDrift()) throw unstable(this.#drift);
     if (this.#mixed || !mixing?.probability || mixing.probability < PROBABILITY) return;
     this.#mixed = true;
     this.#warn(
@@ -54,7 +58,7 @@ export class Summary {
   finish(): DynamicsResult {
     const { job, run } = this.#source;
     const { timeStep, order, substeps, tolerance } = run.stepping;
-    if (this.#drift > DRIFT.least * run.problem.atoms.length + DRIFT.share * this.#exchanged)
+    if (this.#drift > this.#allowedDrift())
       this.#warn(`the energy drifted by ${this.#drift.toPrecision(2)} eV: shorten timeStep, or lower tolerance`);
     const times = this.#transfers.map(({ time }) => time ?? 0);
     const fits = Object.keys(job.fragments ?? {}).map((name) => [
@@ -73,6 +77,10 @@ export class Summary {
       ...(job.spectrum && { spectrum: this.#spectrumOf(job.spectrum.kind === 'harmonics') }),
       ...(job.fragments && { fits: Object.fromEntries(fits) }),
     };
+  }
+
+  #allowedDrift(): number {
+    return DRIFT.least * this.#source.run.problem.atoms.length + DRIFT.share * this.#exchanged;
   }
 
   /** ω² |J(ω)|² or Σ m |v(ω)|², in atomic units. */
