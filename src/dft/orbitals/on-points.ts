@@ -184,3 +184,26 @@ export class Spheres extends FunctionsOnPoints {
     this.addExpansionForces(this.#coefficients, potentials, forces);
   }
 }
+
+/** The functions on `size` of the points at a time, which bounds the memory. Each part is freed when the next is taken. */
+export function* functionsInParts(
+  { points, weights }: WeightedPoints,
+  size: number,
+  sites: Sites,
+  tables: readonly (readonly RadialTable[])[],
+): Generator<[first: number, FunctionsOnPoints]> {
+  for (let first = 0; first < weights.length; first += size) {
+    const set = new PointSet({
+      points: points.subarray(3 * first, 3 * (first + size)),
+      weights: weights.subarray(first, first + size),
+    });
+    let functions: FunctionsOnPoints | undefined;
+    try {
+      functions = new FunctionsOnPoints(set, sites, tables);
+      yield [first, functions];
+    } finally {
+      functions?.dispose();
+      set.dispose();
+    }
+  }
+}

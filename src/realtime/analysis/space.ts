@@ -1,6 +1,6 @@
 // Resolves a run in space: the Voronoi cells of groups of atoms, and the induced density.
 import { moleculeMesh } from '../../dft/orbitals/meshes.js';
-import { FunctionsOnPoints, PointSet } from '../../dft/orbitals/on-points.js';
+import { functionsInParts } from '../../dft/orbitals/on-points.js';
 import { reachOf } from '../../dft/orbitals/radial-table.js';
 import { type Mesh, nodesOf } from '../../electrostatics/mesh.js';
 import { range } from '../../linalg/matrix.js';
@@ -26,21 +26,11 @@ export function meshOf(orbitals: Orbitals): Mesh {
 
 /** The states on a few nodes of the mesh at a time, with a column for each. */
 function* statesOnMesh(orbitals: Orbitals): Generator<{ first: number; points: Float64Array; states: RealMatrix }> {
-  const { points, weights } = nodesOf(meshOf(orbitals));
   const { vectors, species } = orbitals;
-  for (let first = 0; first < weights.length; first += CHUNK) {
-    const set = new PointSet({
-      points: points.subarray(3 * first, 3 * (first + CHUNK)),
-      weights: weights.subarray(first, first + CHUNK),
-    });
-    const functions = new FunctionsOnPoints(
-      set,
-      orbitals,
-      species.map(({ shells }) => shells),
-    );
+  const tables = species.map(({ shells }) => shells);
+  for (const [first, functions] of functionsInParts(nodesOf(meshOf(orbitals)), CHUNK, orbitals, tables)) {
+    const { set } = functions;
     const values = joinVectors(functions.expand(vectors.values, vectors.cols));
-    functions.dispose();
-    set.dispose();
     yield { first, points: set.points, states: { rows: set.weights.length, cols: vectors.cols, values } };
   }
 }

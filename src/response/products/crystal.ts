@@ -1,6 +1,6 @@
 // The dielectric function of a crystal in its product basis: Koval, Ljungberg, Foerster and Sánchez-Portal (2015).
 // A point of the scan is one q with a batch of frequencies, which are advanced together.
-import { FunctionsOnPoints, PointSet } from '../../dft/orbitals/on-points.js';
+import { functionsInParts } from '../../dft/orbitals/on-points.js';
 import { harmonicsOf, type Waves, wavesOf, wavesWithin } from '../../dft/planewave/grid.js';
 import { nodesOf } from '../../electrostatics/mesh.js';
 import type { ErrorRecord } from '../../errors.js';
@@ -104,25 +104,15 @@ export function hartreeKernel(ground: CrystalGround, basis: ProductBasis, q: Vec
 
 /** Between the Bloch sums of the products, on the mesh of the ground state. */
 function exchangeKernel(ground: CrystalGround, basis: ProductBasis, q: Vector3): Matrix {
-  const { points, weights } = nodesOf(ground.mesh);
   const curvature = adiabaticKernel(ground.functional, ground.density);
   const each = identity(basis.size).data.filter((_, at) => at % 2 === 0);
   const kernel = zeros(basis.size);
-  for (let first = 0; first < weights.length; first += CHUNK) {
-    const set = new PointSet({
-      points: points.subarray(3 * first, 3 * (first + CHUNK)),
-      weights: weights.subarray(first, first + CHUNK),
-    });
-    const functions = new FunctionsOnPoints(
-      set,
-      ground,
-      basis.atoms.map(({ shells }) => shells),
-    );
+  const tables = basis.atoms.map(({ shells }) => shells);
+  for (const [first, functions] of functionsInParts(nodesOf(ground.mesh), CHUNK, ground, tables)) {
+    const { set } = functions;
     const [re, im] = [Math.cos, Math.sin].map((part) =>
       functions.expand(each, basis.size, (cell) => part(2 * Math.PI * dot(q, cell))),
     );
-    functions.dispose();
-    set.dispose();
     const values = zeros(set.weights.length, basis.size);
     for (let n = 0, at = 0; n < basis.size; n++)
       for (let p = 0; p < values.rows; p++) {
