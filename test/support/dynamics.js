@@ -42,7 +42,7 @@ export function maximaOf(times, values) {
   });
 }
 
-/** The terms size cos(ωt + φ) of a series, by the matrix pencil. `timeStep` is in fs, and the energies in eV. */
+/** The terms size cos(ωt + φ) of a series, by the matrix pencil, less those that fit noise. `timeStep` is in fs, and the energies in eV. */
 export function polesOf(series, timeStep, noise = 1e-6) {
   const rows = series.length >> 1;
   const { u, values } = svd(tabulate(rows, series.length - rows, (i, j) => series[i + j]));
@@ -60,11 +60,12 @@ export function polesOf(series, timeStep, noise = 1e-6) {
     tabulate(series.length, 1, (n) => series[n]),
   );
   return polar
-    .map(([, angle], p) => ({
+    .map(([modulus, angle], p) => ({
+      steady: Math.abs(Math.log(modulus)) * series.length < 1,
       energy: (angle * HARTREE * TIME_UNIT) / timeStep,
       size: (Math.abs(angle) > 1e-9 ? 2 : 1) * Math.hypot(...entry(sizes, p, 0)),
     }))
-    .filter(({ energy }) => energy >= 0)
+    .filter(({ energy, steady }) => steady && energy >= 0)
     .sort((a, b) => a.energy - b.energy);
 }
 

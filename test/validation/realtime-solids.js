@@ -163,11 +163,18 @@ export const checks = [
   }),
   slow('8. h-BN on a 3×3 mesh has even harmonics along the bond only', async (expect, options) => {
     const system = { ...boronNitride, basis: 'sz', kpoints: { mesh: [3, 3, 1] }, mesh: { grid: [12, 12, 48] } };
-    const run = async (direction, amplitude) =>
-      (await harmonics(system, direction, amplitude, { frequency: 0.8, cycles: 6, steps: 300 }, options)).orders;
-    const [bond, weaker, zigzag] = [await run('y', 0.04), await run('y', 0.02), await run('x', 0.04)];
-    expect.below('second order, zigzag over bond', zigzag[1] / bond[1], 1e-3);
-    for (const n of [2, 3])
-      expect.relative(`exponent of order ${n}`, Math.log2(bond[n - 1] / weaker[n - 1]), 2 * n, 0.05);
+    // The third order rings at the gap and leaks over the second, so the even orders are taken from both signs of E.
+    const run = async (direction, amplitude) => {
+      const under = (sign) =>
+        harmonics(system, direction, sign * amplitude, { frequency: 0.8, cycles: 6, steps: 300 }, options);
+      const [ahead, back, axis] = [await under(1), await under(-1), 'xy'.indexOf(direction)];
+      const even = sumOf(ahead.rows, ({ current }, n) => (current[axis] + back.rows[n].current[axis]) ** 2);
+      return { even, third: ahead.orders[2] };
+    };
+    // At 0.04 V/Å the fourth order, which reaches the gap, is already a large part of the even ones.
+    const [bond, weaker] = [await run('y', 0.01), await run('y', 0.005)];
+    expect.below('even orders, zigzag over bond', (await run('x', 0.04)).even / (await run('y', 0.04)).even, 1e-3);
+    expect.relative('exponent of the even orders', Math.log2(bond.even / weaker.even), 4, 0.05);
+    expect.relative('exponent of order 3', Math.log2(bond.third / weaker.third), 6, 0.05);
   }),
 ];
