@@ -9,7 +9,7 @@ import { carriedDipoles, dipoleResponse, steadyVelocity } from '../realtime/orbi
 import { filledOrbitals, type Gauge, type Run } from '../realtime/orbitals/run.js';
 import type { ScanOptions } from '../scan/scan.js';
 import type { KickTiming } from './kick-timing.js';
-import { type SteppingInput, stationary, steppingOf, unstable } from './orbital-propagation.js';
+import { requireSampled, type SteppingInput, stationary, steppingOf, unstable } from './orbital-propagation.js';
 import { historiesOf } from './orbital-stretches.js';
 import { withOrbitalState } from './orbital-system.js';
 
@@ -49,6 +49,7 @@ export async function kickResponse(kicks: Kicks, job: SteppingInput, options: Sc
       stepping: steppingOf(job, timing.timeStep, TOLERANCE, state),
       ...(frozen && { frozen: { part: frozen, densityMatrices: state.field.densityMatrices } }),
     };
+    if (gauge === 'velocity') requireSampled(run.stepping, state);
     const frame = gauge === 'velocity' ? on(() => new Frame(model, run)) : undefined;
     const steady = directions.map((direction) =>
       frame ? on(() => steadyVelocity(frame, state.hamiltonians, channels, scaled(direction, -KICK))) : vector(() => 0),

@@ -4,7 +4,7 @@ import { type OrbitalState, solveOrbitals } from '../dft/orbitals/ground-state.j
 import type { OrbitalProblem } from '../dft/orbitals/problem.js';
 import { GreenwaveError } from '../errors.js';
 import { AXES, dot, norm, type Vector3 } from '../model/structure.js';
-import { BOHR } from '../model/units.js';
+import { BOHR, TIME_UNIT } from '../model/units.js';
 import { clearancesOf, PolarisedModel } from '../realtime/orbitals/length-gauge.js';
 import type { Gauge, Stepping } from '../realtime/orbitals/run.js';
 import { type SolvedOrbitals, solveOptionsOf } from './orbital-system.js';
@@ -77,4 +77,22 @@ export function unstable(drift: number): GreenwaveError {
   return new GreenwaveError('INACCURATE', `the run is unstable: its energy drifted by ${drift.toPrecision(2)} eV`, {
     remedy: 'Shorten timeStep, or give substeps: 1',
   });
+}
+
+/**
+ * Substeps follow a core transition that the steps sample too seldom, and it then shows as a low line. In the current it
+ * has its full strength.
+ */
+export function requireSampled({ timeStep, substeps }: Stepping, { channels }: OrbitalState): void {
+  const span = channels.reduce((most, { values }) => Math.max(most, values[values.length - 1] - values[0]), 0);
+  const longest = (2 * Math.PI - 1) / span;
+  if (substeps === 1 || timeStep <= longest) return;
+  throw new GreenwaveError(
+    'BAD_JOB',
+    'in the velocity gauge this step would fold the deepest transitions into the spectrum',
+    {
+      place: 'timeStep',
+      remedy: `Give at most ${(0.95 * longest * TIME_UNIT).toPrecision(2)} fs`,
+    },
+  );
 }

@@ -103,5 +103,7 @@ test('what cannot be run is refused with the reason', async (t) => {
     [{ ions: { velocities: [[0, 0, 0]] } }, /1 for 2 atoms/],
     [{ system: { ...system, occupations: [1, 1] }, mixing: { orbitals: [0, 1] } }, /equally occupied/],
   ];
+  const folded = { task: 'polarizability', method: 'real-time', gauge: 'velocity', frequencies: [1], broadening: 1 };
+  await t.throwsAsync(rowsOf({ ...folded, system, timeStep: 0.2, substeps: 2 }), { message: /would fold/ });
   for (const [job, message] of cases) await t.throwsAsync(rowsOf({ system, duration: 1, ...job }), { message });
 });

@@ -74,7 +74,7 @@ export const checks = [
     '3. all-electron CH4 has the same poles in both gauges, and other strengths',
     async (expect, options) => {
       const system = { atoms: methane, basis: 'aug-cc-pvdz', xc: 'vwn', quadrature: 'coarse' };
-      const job = { system, field: kick('x', 1e-5), timeStep: 0.012, duration: 8.4, tolerance: 1e-4 };
+      const job = { system, field: kick('x', 1e-5), timeStep, duration: 4.8, tolerance: 1e-4 };
       const energies = [9.157, 10.227, 11.993, 12.314];
       const rows = await rowsOf(job, options);
       expectPoles(expect, 'length', between(dipolePoles(rows, 0, 1e-5), 5, 12.6), energies, [0.265, 0.08, 0.22, 0.206]);
