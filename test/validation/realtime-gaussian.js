@@ -74,14 +74,15 @@ export const checks = [
     '3. all-electron CH4 has the same poles in both gauges, and other strengths',
     async (expect, options) => {
       const system = { atoms: methane, basis: 'aug-cc-pvdz', xc: 'vwn', quadrature: 'coarse' };
-      const job = { system, field: kick('x', 1e-5), timeStep, duration: 4.8, tolerance: 1e-4 };
+      const job = { system, field: kick('x', 1e-5), timeStep: 0.012, duration: 8.4, tolerance: 1e-4 };
       const energies = [9.157, 10.227, 11.993, 12.314];
       const rows = await rowsOf(job, options);
       expectPoles(expect, 'length', between(dipolePoles(rows, 0, 1e-5), 5, 12.6), energies, [0.265, 0.08, 0.22, 0.206]);
-      const currents = (await rowsOf({ ...job, gauge: 'velocity' }, options)).map(
+      // At 12 as a core transition folds back to 11.18 eV, which in the current is a strong line.
+      const currents = (await rowsOf({ ...job, gauge: 'velocity', timeStep, duration: 4.8 }, options)).map(
         ({ current }) => (current[0] * TIME_UNIT) / (BOHR * 1e-5),
       );
-      const poles = polesOf(currents, job.timeStep).map(({ energy, size }) => ({ energy, f: size }));
+      const poles = polesOf(currents, timeStep, 1e-8).map(({ energy, size }) => ({ energy, f: size }));
       expectPoles(expect, 'velocity', between(poles, 5, 12.6), energies, [0.275, 0.069, 0.208, 0.2]);
       expect.near('mean velocity over a', poles[0].f, 1.549, 0.02);
     },
