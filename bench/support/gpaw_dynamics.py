@@ -1,5 +1,7 @@
 """The CPU seconds of one step after a kick, by GPAW in LCAO mode with its dzp basis.
 
+With "runs", a list of [timeStep, steps], it gives the dipole at each step of those instead.
+
 usage: gpaw_dynamics.py CASE
 """
 import json
@@ -26,8 +28,28 @@ atoms.calc = GPAW(
 )
 atoms.get_potential_energy()
 atoms.calc.write("ground.gpw", mode="all")
-run = LCAOTDDFT("ground.gpw", txt=None)
-run.absorption_kick([1e-4, 0, 0])
+
+
+def kicked():
+    run = LCAOTDDFT("ground.gpw", txt=None)
+    run.absorption_kick([1e-4, 0, 0])
+    return run
+
+
+def dipoles(step, count):
+    run = kicked()
+    values = [run.density.calculate_dipole_moment()[0]]
+    for _ in range(count):
+        run.propagate(1000 * step, 1)
+        values.append(run.density.calculate_dipole_moment()[0])
+    return values
+
+
+if "runs" in case:
+    print(json.dumps([dipoles(*given) for given in case["runs"]]))
+    sys.exit()
+
+run = kicked()
 run.propagate(1000 * case["timeStep"], 1)
 start = time.process_time()
 run.propagate(1000 * case["timeStep"], case["peerSteps"])

@@ -1,5 +1,7 @@
 // The response of a molecule or crystal in local orbitals to a kick in each direction.
+
 import type { OrbitalProblem } from '../dft/orbitals/problem.js';
+import { GreenwaveError } from '../errors.js';
 import type { Complex } from '../linalg/complex.js';
 import { scaled, type Vector3, vector } from '../model/structure.js';
 import { HARTREE } from '../model/units.js';
@@ -9,7 +11,7 @@ import { carriedDipoles, dipoleResponse, steadyVelocity } from '../realtime/orbi
 import { filledOrbitals, type Gauge, type Run } from '../realtime/orbitals/run.js';
 import type { ScanOptions } from '../scan/scan.js';
 import type { KickTiming } from './kick-timing.js';
-import { requireSampled, type SteppingInput, stationary, steppingOf, unstable } from './orbital-propagation.js';
+import { FOLDING, foldingRemedy, type SteppingInput, stationary, steppingOf, unstable } from './orbital-propagation.js';
 import { historiesOf } from './orbital-stretches.js';
 import { withOrbitalState } from './orbital-system.js';
 
@@ -26,6 +28,7 @@ export interface Kicks {
   directions: Vector3[];
   timing: KickTiming;
   frozen?: 'all' | 'exchange';
+  warn?: (message: string) => void;
 }
 
 export interface KickResponse {
@@ -49,7 +52,9 @@ export async function kickResponse(kicks: Kicks, job: SteppingInput, options: Sc
       stepping: steppingOf(job, timing.timeStep, TOLERANCE, state),
       ...(frozen && { frozen: { part: frozen, densityMatrices: state.field.densityMatrices } }),
     };
-    if (gauge === 'velocity') requireSampled(run.stepping, state);
+    const remedy = foldingRemedy(run.stepping, state);
+    if (remedy && gauge === 'velocity') throw new GreenwaveError('BAD_JOB', FOLDING, { place: 'timeStep', remedy });
+    if (remedy) kicks.warn?.(`${FOLDING}. ${remedy}`);
     const frame = gauge === 'velocity' ? on(() => new Frame(model, run)) : undefined;
     const steady = directions.map((direction) =>
       frame ? on(() => steadyVelocity(frame, state.hamiltonians, channels, scaled(direction, -KICK))) : vector(() => 0),

@@ -80,19 +80,14 @@ export function unstable(drift: number): GreenwaveError {
 }
 
 /**
- * Substeps follow a core transition that the steps sample too seldom, and it then shows as a low line. In the current it
- * has its full strength.
+ * Substeps follow a core transition that the steps sample too seldom, and it then shows as a low line: weak in the dipole,
+ * and at full strength in the current. Gives the remedy if that is so.
  */
-export function requireSampled({ timeStep, substeps }: Stepping, { channels }: OrbitalState): void {
+export function foldingRemedy({ timeStep, substeps }: Stepping, { channels }: OrbitalState): string | undefined {
   const span = channels.reduce((most, { values }) => Math.max(most, values[values.length - 1] - values[0]), 0);
   const longest = (2 * Math.PI - 1) / span;
-  if (substeps === 1 || timeStep <= longest) return;
-  throw new GreenwaveError(
-    'BAD_JOB',
-    'in the velocity gauge this step would fold the deepest transitions into the spectrum',
-    {
-      place: 'timeStep',
-      remedy: `Give at most ${(0.95 * longest * TIME_UNIT).toPrecision(2)} fs`,
-    },
-  );
+  if (substeps === 1 || timeStep <= longest) return undefined;
+  return `Give a timeStep of at most ${(0.95 * longest * TIME_UNIT).toPrecision(2)} fs`;
 }
+
+export const FOLDING = 'this step would fold the deepest transitions into the spectrum, as false low lines';

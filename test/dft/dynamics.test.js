@@ -89,6 +89,14 @@ test('an exponential is fitted, and a straight line is not', (t) => {
   t.is(exponentialFit(times, times), undefined);
 });
 
+test('a step that folds deep transitions earns a warning', async (t) => {
+  const warnings = [];
+  const options = { onWarning: (warning) => warnings.push(warning) };
+  const job = { system, timeStep: 0.2, substeps: 2, duration: 0.4 };
+  await rowsOf({ ...job, field: { kind: 'kick', strength: 1e-4, direction: 'z' } }, options);
+  t.regex(warnings.join(), /would fold/);
+});
+
 test('what cannot be run is refused with the reason', async (t) => {
   const sheet = { ...boronNitride, basis: 'sz' };
   const cases = [

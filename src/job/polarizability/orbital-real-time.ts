@@ -23,7 +23,11 @@ export const method = defineMethod(
       throw unsupported('this gauge needs the occupations of the ground state', 'Take the length gauge', 'gauge');
     const timing = kickTiming(job, frequencies, broadening, LONGEST_STEP);
     return async function* (options) {
-      const { dipoles, report } = await kickResponse({ problem, gauge, directions, timing }, job, options);
+      const { dipoles, report } = await kickResponse(
+        { problem, gauge, directions, timing, warn: context.warn },
+        job,
+        options,
+      );
       for (const frequency of frequencies) yield { dipoles: dipoles(frequency), ...report };
     };
   },

@@ -15,7 +15,7 @@ import { planStoredRun, type RunWriter } from '../dynamics/stored-run.js';
 import { Summary } from '../dynamics/summary.js';
 import { checkField, timingOf } from '../dynamics/timing.js';
 import { failureOf } from '../failures.js';
-import { gaugeOf, polarisedState, stationary, steppingOf } from '../orbital-propagation.js';
+import { FOLDING, foldingRemedy, gaugeOf, polarisedState, stationary, steppingOf } from '../orbital-propagation.js';
 import { stretchesOf } from '../orbital-stretches.js';
 import { loadOrbitals, withOrbitalState } from '../orbital-system.js';
 import { OutputFiles } from '../output-files.js';
@@ -80,7 +80,12 @@ export const task = defineTask(dynamicsFields, async (job, context): Promise<Pla
     const { channels, stepping } = await withOrbitalState(problem, options, async (solved) => {
       const state = await polarisedState(solved, staticFieldOf(pulses));
       stored = openRun?.(solved.on(() => recorderOf(solved.model, state)));
-      return { channels: filledOrbitals(problem, state), stepping: steppingOf(job, timeStep, TOLERANCE, state) };
+      const stepping = steppingOf(job, timeStep, TOLERANCE, state);
+      // Only a sudden field reaches the deepest levels.
+      const sudden = pulses.some(({ kind }) => kind === 'kick' || kind === 'step');
+      const remedy = sudden && foldingRemedy(stepping, state);
+      if (remedy) context.warn(`${FOLDING}. ${remedy}`);
+      return { channels: filledOrbitals(problem, state), stepping };
     });
     mixingChannel(job, channels);
     const run: Run = { problem, gauge, pulses, stepping, masses: ions?.masses, steps, wanted };
