@@ -96,6 +96,20 @@ export const checks = [
     },
   },
   {
+    name: 'methane in aug-cc-pVTZ, as in the paper of Hanasaki et al.',
+    slow: true,
+    skip: !hasNwchemLibrary,
+    async run(expect, backend) {
+      const large = { atoms: methane, basis: 'aug-cc-pvtz', xc: 'vwn-rpa', quadrature: 'coarse' };
+      const [result] = await resultsOf({ ...job, frequencies: [17], system: large }, { backend });
+      const [energies, strengths] = brightOf(result, 3);
+      // The paper does not list the weak line at 16.24 eV.
+      const strong = energies.filter((_, n) => strengths[n] > 0.03);
+      expect.near('the paper', strong, [9.36, 10.4, 11.96, 12.04, 13.03, 13.67, 16.62], 0.03);
+      expect.near('the reference run', strong, [9.345, 10.395, 11.952, 12.032, 13.022, 13.654, 16.609], 2e-3);
+    },
+  },
+  {
     name: 'the product basis comes closer as its thresholds tighten',
     slow: true,
     async run(expect, backend) {
