@@ -10,7 +10,7 @@ import { BOHR, HARTREE } from '../model/units.js';
 import { environmentField, parametersField, paraviewFields } from './environment-fields.js';
 import { orbitalAtomsFields } from './orbital-fields.js';
 import { loadOrbitals } from './orbital-system.js';
-import { axis, fields } from './schema.js';
+import { anyObject, axis, fields, hinted } from './schema.js';
 import type { JobContext } from './task.js';
 
 const length = z.number().positive().optional();
@@ -26,7 +26,7 @@ export const chargingFields = {
     distance: length,
     electrodeHeight: length,
     electrodeWidth: length,
-    mesh: environmentField.optional(),
+    mesh: hinted(anyObject, 'environment', 'mesh').optional(),
   }).optional(),
   charges: z
     .array(

@@ -10,11 +10,11 @@ import { range } from '../linalg/matrix.js';
 import type { ParameterValues } from '../model/scalar.js';
 import { parameterCases, type SweepOptions } from '../transport/sweep.js';
 import type { OutputFiles } from './output-files.js';
-import { fields } from './schema.js';
+import { anyObject, fields, hinted } from './schema.js';
 import { values } from './sweep-fields.js';
 
 /** `readEnvironment` checks the details. */
-export const environmentField = z.record(z.string(), z.unknown());
+export const environmentField = hinted(anyObject, 'environment');
 export const parametersField = z.record(z.string(), values).optional();
 export const paraviewFields = { fields: z.string().optional(), mesh: z.string().optional() };
 export const paraviewField = fields(paraviewFields);

@@ -8,13 +8,9 @@ import { MODEL_FIELDS, type ModelDescription } from '../model/builder/descriptio
 import { buildRibbon } from '../model/curved/build.js';
 import { RIBBON_FIELDS, type RibbonDescription } from '../model/curved/description.js';
 import { requireFields } from '../options.js';
-import { fields } from './schema.js';
+import { anyObject, checkedLater, fields, hinted } from './schema.js';
 import { defineSystemForm } from './system-form.js';
 import type { JobContext } from './task.js';
-
-const loosely = (names: readonly string[]): z.ZodRawShape =>
-  Object.fromEntries(names.map((name) => [name, z.unknown().optional()]));
-const object = z.record(z.string(), z.unknown());
 
 /** { file } stands for the structure in that file. */
 function withFile(value: unknown, place: string, context: JobContext): unknown {
@@ -24,14 +20,16 @@ function withFile(value: unknown, place: string, context: JobContext): unknown {
   return at(place, () => readStructure(context.resolve(file)));
 }
 
+const hoppings = z.union([z.number(), z.string(), anyObject, z.array(z.unknown())], {
+  error: 'a value, a term or a list of terms',
+});
+
 export const modelForm = defineSystemForm(
   fields({
-    ...loosely(MODEL_FIELDS),
-    hoppings: z.union([z.number(), z.string(), object, z.array(z.unknown())], {
-      error: 'a value, a term or a list of terms',
-    }),
-    leads: z.array(z.unknown()).min(1),
-    environment: object.optional(),
+    ...checkedLater('model', MODEL_FIELDS),
+    hoppings: hinted(hoppings, 'model', 'hoppings'),
+    leads: hinted(z.array(z.unknown()).min(1), 'model', 'leads'),
+    environment: hinted(anyObject, 'environment').optional(),
   }),
   ({ environment, ...system }: Record<string, unknown>, context) => {
     const [lattice, atoms] = ['lattice', 'atoms'].map((name) => withFile(system[name], `system.${name}`, context));
@@ -41,6 +39,9 @@ export const modelForm = defineSystemForm(
   },
 );
 
-export const ribbonForm = defineSystemForm(fields({ ...loosely(RIBBON_FIELDS), surface: object }), (system) => ({
-  family: buildRibbon(system as unknown as RibbonDescription),
-}));
+export const ribbonForm = defineSystemForm(
+  fields({ ...checkedLater('ribbon', RIBBON_FIELDS), surface: hinted(anyObject, 'ribbon', 'surface') }),
+  (system) => ({
+    family: buildRibbon(system as unknown as RibbonDescription),
+  }),
+);

@@ -15,6 +15,8 @@ export interface Header {
   backend: BackendName;
   /** Of greenwave. */
   version: string;
+  /** What was chosen for the whole job. What a method chooses as it runs is in the results. */
+  settings?: Record<string, unknown>;
 }
 
 export interface OpenOptions {
@@ -47,6 +49,7 @@ export async function openJob(source: string | object, options: OpenOptions): Pr
   const job = file === undefined ? source : await readDocument(file);
   const folder = options.folder ?? (file === undefined ? '.' : dirname(file));
   const content = { job, folder, files: new Set<string>() };
+  const chosen: Pick<Header, 'settings'> = {};
   const context = {
     resolve(path: string): string {
       const resolved = isAbsolute(path) ? path : join(folder, path);
@@ -54,13 +57,16 @@ export async function openJob(source: string | object, options: OpenOptions): Pr
       return resolved;
     },
     warn: options.onWarning ?? (() => {}),
+    chose(settings: object): void {
+      chosen.settings = { ...chosen.settings, ...settings };
+    },
     signal: options.signal,
   };
   try {
     requireKnownFormat(job);
     const { name, task } = await loadTask(job);
     const plan = await withBackend(backend, () => phase('read input', () => task.plan(job, context)));
-    return { header: { format: FORMAT, task: name, backend, version }, plan, content };
+    return { header: { format: FORMAT, task: name, backend, version, ...chosen }, plan, content };
   } catch (error) {
     throw file === undefined ? error : placed(error, file);
   }

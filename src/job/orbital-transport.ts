@@ -12,6 +12,7 @@ import { AXES, cross, moved, norm, vector, vectorAt } from '../model/structure.j
 import type { BulkAtoms, DeviceAtoms } from './atoms-hamiltonian.js';
 import { axisOf, shapedHamiltonian } from './hamiltonian-system.js';
 import { cutJunction, type LoadedJunction, toElectrode } from './junction-system.js';
+import { type OrbitalSettings, orbitalSettings } from './orbital-result.js';
 import { electrodeProblem, loadOrbitals, type OrbitalInput, withOrbitalState } from './orbital-system.js';
 import type { JobContext } from './task.js';
 
@@ -23,13 +24,14 @@ const RING = 200;
 interface Solution {
   hamiltonian: Hamiltonian;
   mesh?: Mesh;
+  settings: OrbitalSettings;
 }
 
 function solve(problem: OrbitalProblem, { signal, warn }: JobContext, backend: BackendName): Promise<Solution> {
   return withOrbitalState(problem, { backend, signal }, ({ model, state }) => {
     if (state.channels.some(({ space }) => space.dropped > 0))
       warn('some orbitals are nearly dependent. Levels leave them out, but transport does not');
-    return { hamiltonian: hamiltonianOf(model, state), mesh: model.mesh };
+    return { hamiltonian: hamiltonianOf(model, state), mesh: model.mesh, settings: orbitalSettings(model) };
   });
 }
 
@@ -41,7 +43,10 @@ export async function solveHamiltonian(
   context: JobContext,
   backend: BackendName,
 ): Promise<Hamiltonian> {
-  return (await solve(await load(system, context, backend), context, backend)).hamiltonian;
+  const { hamiltonian, settings } = await solve(await load(system, context, backend), context, backend);
+  const sampling = 'atoms' in system && { kpoints: system.kpoints, smearing: system.smearing };
+  context.chose?.({ system: { ...sampling, ...settings } });
+  return hamiltonian;
 }
 
 const lengthOf = (row: number[]): number => norm(vectorAt(row));
@@ -109,7 +114,7 @@ export async function solveDevice(
     const key = JSON.stringify(own);
     const read = (): OrbitalProblem => withBackend(backend, () => electrodeProblem(problem, own, context));
     distinct.set(key, distinct.get(key) ?? at(`system.electrodes[${lead}]`, read));
-    return { ...toElectrode(entry, lead), key };
+    return { ...toElectrode(entry, lead), key, sampling: kpoints };
   });
   const solved = new Map<string, Solution>();
   for (const [key, own] of distinct) {
@@ -128,7 +133,11 @@ export async function solveDevice(
   }));
   // An electrode that does not fit is refused before the long loop of the device.
   placeAll(frame, electrodes, system);
-  const { hamiltonian: device } = await solve(onMeshOf(electrodes[0], problem), context, backend);
+  const { hamiltonian: device, settings } = await solve(onMeshOf(electrodes[0], problem), context, backend);
+  context.chose?.({
+    system: { kpoints, smearing, ...settings },
+    electrodes: electrodes.map(({ sampling, settings: { mesh } }) => ({ kpoints: sampling, mesh })),
+  });
   // The Fermi level of the device's own cell is that of a superlattice. Its potential must meet that of the leads.
   return withBackend(backend, () => joinHamiltonians(device, { ...system, electrodes }, context.warn, 'potential'));
 }

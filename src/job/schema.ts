@@ -22,8 +22,20 @@ export const axis = z.union(
   },
 );
 
+/** Tells editors the type of a value that the library checks itself. `path` leads into the definitions of hints/. */
+export function hinted<Schema extends z.ZodType>(schema: Schema, ...path: string[]): Schema {
+  return schema.meta({ allOf: [{ $ref: `#/definitions/${path.join('/properties/')}` }] });
+}
+
+/** Fields that the library checks, with the same messages for programs and for jobs. */
+export function checkedLater(hint: string, names: readonly string[]): z.ZodRawShape {
+  return Object.fromEntries(names.map((name) => [name, hinted(z.unknown(), hint, name).optional()]));
+}
+
+export const anyObject = z.record(z.string(), z.unknown());
+
 /** The model checks the entries, far faster than a schema could. */
-export const matrix = z.union([z.string(), z.array(z.unknown())], {
+export const matrix = z.union([z.string(), hinted(z.array(z.unknown()), 'entries')], {
   error: 'a list of [row, column, re, im], or the path of a Matrix Market file',
 });
 

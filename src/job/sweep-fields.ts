@@ -2,6 +2,8 @@
 import { z } from 'zod';
 import { LEAD_METHOD_NAMES } from '../leads/methods.js';
 import type { FamilyTraits, Variant } from '../model/family.js';
+import type { DensityProblem } from '../transport/density-integral.js';
+import type { LandauerProblem } from '../transport/landauer-integral.js';
 import type { Filling } from '../transport/reservoirs.js';
 import { SOLVER_CHOICES } from '../transport/solvers.js';
 import { kSampling } from './kpoints.js';
@@ -33,6 +35,10 @@ export const reservoirFields = {
   temperature: z.number().min(0).optional(),
   tolerance: z.number().positive().optional(),
 };
+
+export function integralSettings({ reservoirs, solver, leadMethod }: LandauerProblem | DensityProblem): object {
+  return { tolerance: reservoirs.tolerance, solver, leadMethod };
+}
 
 export function energyUnitOf({ energyUnit }: FamilyTraits): string {
   return energyUnit ?? 'model units';

@@ -16,6 +16,8 @@ export interface JobContext {
   /** The path of a file that the job names. Every input file goes through it. */
   resolve(path: string): string;
   warn(message: string): void;
+  /** Adds to the `settings` of the document: what was chosen once, for all of its results. */
+  chose?(settings: object): void;
   /** For a system that takes long to load. */
   signal?: AbortSignal;
 }

@@ -25,7 +25,7 @@ const STATES_FIELDS = [
 export async function sturmianStates(options: SturmianStatesOptions): Promise<SturmianResult[]> {
   requireFields(options, [...STATES_FIELDS, ...SHARED_FIELDS], 'options');
   const { planStates } = await import('./curve.js');
-  return collect(withBackend(options.backend, () => planStates(options))(options));
+  return collect(withBackend(options.backend, () => planStates(options)).results(options));
 }
 
 /** One- and two-electron integrals over Coulomb Sturmians that share an exponent. */

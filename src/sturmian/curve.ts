@@ -38,8 +38,13 @@ export interface SturmianResult {
 /** A table costs about as much as this many searches for a state. */
 const SEARCHES_FOR_TABLE = 8;
 
-/** Throws on bad input. The function that it returns does the work. */
-export function planStates(request: StatesRequest): (options: ScanOptions) => AsyncGenerator<SturmianResult> {
+interface StatesPlan {
+  settings: object;
+  results(options: ScanOptions): AsyncGenerator<SturmianResult>;
+}
+
+/** Throws on bad input. */
+export function planStates(request: StatesRequest): StatesPlan {
   const [molecule, { hartree, bohr }] = [readMolecule(request), scalesOf(request.units)];
   const { shape, charges, up, down, method, roots } = molecule;
   const atom = charges.length === 1;
@@ -60,7 +65,7 @@ export function planStates(request: StatesRequest): (options: ScanOptions) => As
     orbitals: molecule.orbitals.length,
     determinants: determinantCount(molecule),
   };
-  return async function* (options) {
+  async function* results(options: ScanOptions): AsyncGenerator<SturmianResult> {
     const stretches = distances.map((value) => value / given);
     for await (const { index, value, error } of scan(
       statesEvaluator,
@@ -76,5 +81,6 @@ export function planStates(request: StatesRequest): (options: ScanOptions) => As
       }));
       yield { ...(!atom && { distance: distances[index] }), ...about, ...(error ? { error } : { states }) };
     }
-  };
+  }
+  return { settings: { form: molecule.form, ...method, interpolated: interpolate }, results };
 }

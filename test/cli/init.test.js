@@ -51,3 +51,16 @@ test('the JSON Schema takes every example, and no misspelt field', async (t) => 
     t.false(isValid({ ...job, sytem: {} }), path);
   }
 });
+
+test('the JSON Schema knows the inner fields that the library checks', async (t) => {
+  const isValid = new Ajv({ strict: false }).compile(JSON.parse(read('dist/job.schema.json')));
+  for (const [name, right, wrong] of [
+    ['tasks/transmission', '"direction"', '"directon"'],
+    ['tasks/transmission', '"square"', '"squre"'],
+    ['tasks/transient', '"potential"', '"potentail"'],
+    ['tasks/electrostatics', '"electrodes"', '"electrode"'],
+  ]) {
+    const text = JSON.stringify(await readDocument(`${root}/examples/${name}.yaml`));
+    t.false(isValid(JSON.parse(text.replace(right, wrong))), `${name}: ${wrong}`);
+  }
+});

@@ -38,6 +38,17 @@ test('the bands of atoms are the levels of their ground state, and bound the tra
   near(t, await transmissions({ ...system, direction: 'a3' }, edges), [0, 1, 1, 0], 1e-9);
 });
 
+test('the settings of a document repeat the ground state behind it', async (t) => {
+  const job = { task: 'transmission', energies: [0], outputs: ['dos'] };
+  const system = { ...chain(1), basis: settings.basis, direction: 'a3' };
+  const first = await runJob({ ...job, system }, { workers: 0 });
+  const { radii, ...chosen } = first.settings.system;
+  t.like(chosen, { kpoints: { mesh: [1, 1, 167] }, smearing: 0.025 });
+  t.is(chosen.mesh.grid.length, 3);
+  t.is(radii.H.length, 1);
+  near(t, (await run({ ...job, system: { ...system, ...chosen } }))[0].dos, first.results[0].dos, 1e-12);
+});
+
 test('a device of the same atoms as its leads is transparent, and a displaced atom reflects', async (t) => {
   near(t, await transmissions(device, [-2, 0, 2]), [1, 1, 1], 1e-7);
   const atoms = device.atoms.with(4, ['H', 0, 0, 5]);

@@ -60,6 +60,7 @@ export const task = defineTask(
       (shell) => !neutral.some((own) => shellName(own) === shellName(shell)),
     );
     const configuration = configured(neutral, core, electrons);
+    context.chose?.({ xc, pseudopotential });
     const solve = (): AtomResult => {
       const { energy, grid, levels } = atomOf({ ion, configuration }, xc);
       return {

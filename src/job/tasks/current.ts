@@ -11,7 +11,7 @@ import {
   siUnits,
 } from '../../transport/landauer.js';
 import { type Measured, plotter } from '../scan-plot.js';
-import { deviation, fillingColumns, reservoirFields, sweepFields } from '../sweep-fields.js';
+import { deviation, fillingColumns, integralSettings, reservoirFields, sweepFields } from '../sweep-fields.js';
 import { defineTask } from '../task.js';
 
 type Result = CurrentResult | FailedFilling;
@@ -87,6 +87,7 @@ export const task = defineTask(
   (job, context) => {
     const { family } = job.system(context);
     const plan = planCurrent(family, { ...job, onWarning: context.warn });
+    context.chose?.(integralSettings(plan.problem));
     const axes = fillingColumns<Result>(family, job.parameters);
     const values = columnsOf(plan);
     const biased = plan.problem.reservoirs.fillings.some(({ bias }) => bias !== 0);

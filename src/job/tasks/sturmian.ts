@@ -54,8 +54,9 @@ export const task = defineTask(
     tolerance: z.number().optional(),
     units: z.enum(UNITS).optional(),
   },
-  (job): Plan<SturmianResult> => {
-    const results = planStates(job);
+  (job, context): Plan<SturmianResult> => {
+    const { settings, results } = planStates(job);
+    context.chose?.(settings);
     const [length, energy] = job.units === 'atomic' ? ['bohr', 'hartree'] : ['Å', 'eV'];
     const columns = Array.from({ length: job.roots ?? 1 }, (_, rank) => stateColumns(rank)).flat();
     if (job.system.atoms.length === 1) return { columns, results };

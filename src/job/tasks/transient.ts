@@ -7,7 +7,7 @@ import { isGreen, type Probe } from '../../transient/problem.js';
 import { transientRequest } from '../../transient/problem-input.js';
 import { type TransientResult, transientResults } from '../../transient/results.js';
 import { withMatrixFiles } from '../matrix-system.js';
-import { axis } from '../schema.js';
+import { anyObject, axis, checkedLater, hinted } from '../schema.js';
 import { systemForms } from '../system-forms.js';
 import { type Column, defineTask, type JobContext, type Row } from '../task.js';
 import { transientPlot } from '../transient-plot.js';
@@ -74,17 +74,14 @@ function matricesIn(job: Record<string, unknown>, context: JobContext): object {
   };
 }
 
-// The library checks the other fields, with the same messages for programs and for jobs.
-const checkedLater = Object.fromEntries(TRANSIENT_FIELDS.map((name) => [name, z.unknown().optional()]));
-
 export const task = defineTask(
   {
-    ...checkedLater,
+    ...checkedLater('transient', TRANSIENT_FIELDS),
     system: systemForms,
     method: z.enum(METHOD_NAMES).optional(),
     restart: z.string().optional(),
     times: axis,
-    observe: z.record(z.string(), z.unknown()),
+    observe: hinted(anyObject, 'transient', 'observe'),
   },
   (job, context) => {
     const restart = job.restart === undefined ? undefined : stateIn(context.resolve(job.restart));

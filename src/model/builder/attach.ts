@@ -5,7 +5,7 @@ import { requireChoice, requireFields } from '../../options.js';
 import { pointAt } from '../sites.js';
 import { dot, moved, norm, ORIGIN, scaled, UNIT_VECTORS, type Vector3 } from '../structure.js';
 import { type BondContext, blockOf, hasBonds } from './bonds.js';
-import { type LeadDescription, POSITION_NAMES } from './description.js';
+import { DIRECTIONS, type LeadDescription, POSITION_NAMES } from './description.js';
 import { type Lattice, periodAlong, snapped } from './lattice.js';
 import { describePoint, type Site, SiteGrid, type SiteSet, siteSet, sitesAbove, spanOf } from './site-set.js';
 
@@ -24,8 +24,6 @@ export interface AttachContext extends BondContext {
   oblique: boolean;
   grid: SiteGrid;
 }
-
-const DIRECTIONS = ['+x', '-x', '+y', '-y', '+z', '-z'];
 
 function refuse(reason: string, remedy: string, place?: string): never {
   throw new GreenwaveError('BAD_ARGUMENT', reason, { place, remedy });

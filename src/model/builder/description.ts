@@ -20,7 +20,10 @@ export interface Bond extends Position {
 export const POSITION_NAMES = ['x', 'y', 'z'] as const;
 export const BOND_NAMES = [...POSITION_NAMES, 'dx', 'dy', 'dz', 'r'] as const;
 
-export type LatticeName = 'chain' | 'square' | 'cubic' | 'triangular' | 'honeycomb' | 'kagome';
+export const LATTICE_NAMES = ['chain', 'square', 'cubic', 'triangular', 'honeycomb', 'kagome'] as const;
+export type LatticeName = (typeof LATTICE_NAMES)[number];
+
+export const DIRECTIONS = ['+x', '-x', '+y', '-y', '+z', '-z'] as const;
 
 /** [name, x, y, z]. Missing coordinates are zero. */
 export type NamedSite = readonly [string, ...Constant[]];
@@ -81,7 +84,7 @@ export type Terms<T> = Scalar<Bond> | T | readonly (Scalar<Bond> | T)[];
 
 export interface LeadDescription {
   /** Away from the device. */
-  direction: '+x' | '-x' | '+y' | '-y' | '+z' | '-z' | readonly Constant[];
+  direction: (typeof DIRECTIONS)[number] | readonly Constant[];
   /** The length after which it repeats. Default: the shortest that the lattice allows. */
   period?: Constant;
   /** The sites whose lines it continues. Default: the outermost. */

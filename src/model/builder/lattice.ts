@@ -18,7 +18,7 @@ import {
   type Vector3,
   vector,
 } from '../structure.js';
-import type { LatticeInput, LatticeName, NamedSite } from './description.js';
+import { LATTICE_NAMES, type LatticeInput, type LatticeName, type NamedSite } from './description.js';
 
 /** Named sites. Several may share a name. */
 export interface Basis {
@@ -105,7 +105,7 @@ export function toLattice(input: LatticeInput, scope: Scope, place: string): Lat
   if (Object.hasOwn(Object(input), 'name')) {
     requireFields(input, ['name', 'constant'], place);
     const { name, constant = 1 } = input as { name: string; constant?: number };
-    const unit = toLattice(NAMED[requireChoice(name, Object.keys(NAMED) as LatticeName[], place)], scope, place);
+    const unit = toLattice(NAMED[requireChoice(name, LATTICE_NAMES, place)], scope, place);
     const stretch = (list: Vector3[], factor: number): Vector3[] => list.map((item) => scaled(item, factor));
     const length = scope.positive(constant, `${place}.constant`);
     return {
