@@ -19,6 +19,9 @@ export function difference(obtained, expected) {
   return a.length === b.length ? a.reduce((most, value, i) => Math.max(most, Math.abs(value - b[i])), 0) : Number.NaN;
 }
 
+/** The scale of a relative tolerance. The norm would widen it with the length of the list. */
+const peakOf = (value) => flat(value).reduce((most, part) => Math.max(most, Math.abs(part)), 0);
+
 export async function runCheck(check, backend) {
   const comparisons = [];
   const record = (label, obtained, expected, tolerance, ok) =>
@@ -32,7 +35,7 @@ export async function runCheck(check, backend) {
         obtained,
         expected,
         `${tolerance} relative`,
-        difference(obtained, expected) <= tolerance * Math.hypot(...flat(expected)),
+        difference(obtained, expected) <= tolerance * peakOf(expected),
       ),
     below: (label, obtained, limit) => record(label, obtained, `below ${limit}`, 'none', obtained < limit),
     above: (label, obtained, limit) => record(label, obtained, `above ${limit}`, 'none', obtained > limit),
