@@ -4,31 +4,8 @@ import { parseGaussianBasis } from '#dist/io/gaussian-basis-file.js';
 import { parseIon } from '#dist/io/siesta/ion.js';
 import { near, referenceTest } from '../support/helpers.js';
 import { referencePath } from '../support/reference.js';
+import { CP2K, NWCHEM } from '../support/sample-inputs.js';
 
-const CP2K = `# Two sets
-C SMALL-q4 SMALL
- 1
- 2 0 0 1 1
-  0.5 1.0
-C LARGE-q4 LARGE
- 2
- 2 0 1 2 1 1
-  3.0D0 0.25 -0.5
-  0.5   0.75  1.5
- 3 2 2 1 1
-  0.8 1.0
-`;
-const NWCHEM = `BASIS "ao basis" SPHERICAL PRINT
-#BASIS SET: (2s,2p,1d)
-C    SP
-  3.0E+00 0.25 -0.5
-  0.5     0.75  1.5
-C    D
-  0.8 1.0
-H    S
-  1.0 1.0
-END
-`;
 const contractions = [
   { l: 0, exponents: [3, 0.5], coefficients: [0.25, 0.75] },
   { l: 1, exponents: [3, 0.5], coefficients: [-0.5, 1.5] },

@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { GreenwaveError } from 'greenwave';
 import { blamesInput } from '#dist/errors.js';
 import { scratch } from '../support/helpers.js';
+import { INPUTS } from '../support/sample-inputs.js';
 import { SAMPLES } from '../support/sample-runs.js';
 
 const numRuns = Number(process.env.GREENWAVE_FUZZ ?? 60);
@@ -63,9 +64,10 @@ const replaceInteger = (bytes, n, m) =>
   );
 const BINARY = [...ANY, replaceInteger, replaceInteger, replaceInteger, replaceInteger];
 
-for (const { name, files, read } of SAMPLES) {
+for (const { name, files, read } of [...SAMPLES, ...INPUTS]) {
   test.serial(`a damaged ${name} gives a result or our own error`, async (t) => {
     const path = scratch(t, files);
+    await read(path);
     const changes = typeof files[name] === 'string' ? TEXT : BINARY;
     const damage = fc.array(fc.tuple(fc.nat(changes.length - 1), fc.nat(), fc.nat()), { minLength: 1, maxLength: 2 });
     let refused = 0;
