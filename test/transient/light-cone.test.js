@@ -31,4 +31,7 @@ test('leads that are cut short for a long device give the current of long absorb
   };
   const [plain, absorbed] = [await transient(job), await transient({ ...job, absorberCells: 40, bufferCells: 40 })];
   near(t, column(plain, 'flow'), column(absorbed, 'flow'), 2e-7);
+  t.like(plain[0].settings, { absorberCells: 0, bufferCells: 0 });
+  t.true(plain[0].settings.plainCells > 10);
+  t.like(absorbed[0].settings, { absorberCells: 40, bufferCells: 40, plainCells: undefined });
 });

@@ -68,7 +68,11 @@ export const checks = [
     slow: true,
     async run(expect, backend) {
       for (const { kT, current_1_2: exact } of benchmark.cases) {
-        expect.near(`kT = ${kT}`, column(await transient({ ...chainJob, kT, backend }), 'current_1_2'), exact, 1e-6);
+        // By default so short a run takes plain leads.
+        for (const ends of [{}, { absorberCells: 40, bufferCells: 0 }, { absorberCells: 20, bufferCells: 30 }]) {
+          const rows = await transient({ ...chainJob, ...ends, kT, backend });
+          expect.near(`kT = ${kT}, ${JSON.stringify(ends)}`, column(rows, 'current_1_2'), exact, 1e-6);
+        }
       }
       const poor = await transient({ ...chainJob, absorberCells: 12, bufferCells: 0, backend });
       const error = difference(column(poor, 'current_1_2'), benchmark.cases[0].current_1_2);
@@ -90,6 +94,7 @@ export const checks = [
       });
       expect.near('I(100, 200, 400)', column(rows, 'flow'), exact, 5e-5);
       expect.near('the Landauer current', rows[2].flow, landauer, 5e-5);
+      expect.above('absorbing cells', rows[0].settings.absorberCells, 0);
       expect.below('added cells', rows[0].settings.absorberCells + rows[0].settings.bufferCells, 201);
     },
   },

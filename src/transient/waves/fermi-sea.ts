@@ -129,7 +129,8 @@ class FermiSea {
       const errors = drift.map((error, i) => error + rule.errors[i] + (missed + detuned) * this.#scales[i]);
       const boundStates = this.#boundStates().length;
       const counts = problem.packet ? undefined : { energies: rule.samples.length - boundStates, boundStates };
-      return { values: rule.values.slice(0, -1), errors: errors.slice(0, -1), settings: { ...settled, ...counts } };
+      const settings = { ...(this.#propagator.reported?.(problem, settled) ?? settled), ...counts };
+      return { values: rule.values.slice(0, -1), errors: errors.slice(0, -1), settings };
     }
   }
 

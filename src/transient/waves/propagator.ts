@@ -39,6 +39,8 @@ export interface Propagator<Numerics extends Record<string, number>> {
   /** Settings for an error that is `excess` times smaller; undefined where the user has fixed them. */
   refined(numerics: Numerics, excess: number, problem: TransientProblem): Numerics | undefined;
   prepare(problem: TransientProblem, drive: Drive, numerics: Numerics, watched: Int32Array): Propagation;
+  /** For the result, where the run departs from its settings. */
+  reported?(problem: TransientProblem, numerics: Numerics): Record<string, number>;
 }
 
 /** Σ weight |ψ|² on each row. */

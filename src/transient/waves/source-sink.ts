@@ -13,12 +13,13 @@ import {
 } from '../../linalg/matrix.js';
 import { energyScale } from '../../model/cell.js';
 import { RungeKutta } from '../../numerics/runge-kutta.js';
-import type { Drive } from '../drive.js';
-import type { NearSystem } from '../near-system.js';
+import { Drive } from '../drive.js';
+import { type NearSystem, nearSystemOf } from '../near-system.js';
 import { stopsOf, type TransientProblem } from '../problem.js';
 import { type LeadEnd, topSpeed, truncate } from './absorber.js';
 import { cellsReached, delays, signalSpeed } from './light-cone.js';
 import { type Batch, occupations, type Propagation, type Propagator, type Report } from './propagator.js';
+import { Recorder } from './recorder.js';
 
 export type SinkNumerics = {
   absorberCells: number;
@@ -69,7 +70,13 @@ function rowsReached(near: NearSystem, ends: LeadEnd[], starts: number[], time: 
   return Int32Array.from(runs);
 }
 
-function prepare(problem: TransientProblem, drive: Drive, numerics: SinkNumerics, watched: Int32Array): Propagation {
+/** The end of each lead, and the time at which a deviation first enters it. */
+function leadsOf(
+  problem: TransientProblem,
+  drive: Drive,
+  numerics: SinkNumerics,
+  watched: Int32Array,
+): { ends: LeadEnd[]; starts: number[] } {
   const { near } = drive;
   // An overlap has no speed limit, and a driven hopping can raise it.
   const limited = near.orthonormal && problem.drive.every(({ kind }) => kind !== 'hopping');
@@ -77,7 +84,24 @@ function prepare(problem: TransientProblem, drive: Drive, numerics: SinkNumerics
     limited ? delays(near, rows) : near.system.leads.map(() => 0);
   const starts = delaysOf(problem.packet ? range(near.h.rows) : drive.rows);
   const detours = delaysOf([...watched, ...drive.interacting]).map((delay, lead) => delay + starts[lead]);
-  const ends = endsOf(problem, numerics, detours);
+  return { ends: endsOf(problem, numerics, detours), starts };
+}
+
+/** A result must not name an absorber where every lead was plain. */
+function reported(problem: TransientProblem, numerics: SinkNumerics): Record<string, number> {
+  const drive = new Drive(problem, nearSystemOf(problem));
+  const { ends } = leadsOf(problem, drive, numerics, new Recorder(problem, drive).watched);
+  const plain = ends.flatMap(({ absorber, buffer }) => (absorber > 0 ? [] : [buffer]));
+  return {
+    ...numerics,
+    ...(plain.length === ends.length && { absorberCells: 0, bufferCells: 0 }),
+    ...(plain.length > 0 && { plainCells: Math.max(...plain) }),
+  };
+}
+
+function prepare(problem: TransientProblem, drive: Drive, numerics: SinkNumerics, watched: Int32Array): Propagation {
+  const { near } = drive;
+  const { ends, starts } = leadsOf(problem, drive, numerics, watched);
   const { h, s, origins } = truncate(near, ends);
   const none = new Float64Array(0);
   const solver = kernels().sinkCreate(
@@ -202,4 +226,5 @@ export const sourceSink: Propagator<SinkNumerics> = {
   refined: (numerics, _, { settings }) =>
     settings.absorberCells === undefined && settings.bufferCells === undefined ? finer(numerics) : undefined,
   prepare,
+  reported,
 };
