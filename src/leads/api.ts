@@ -4,12 +4,12 @@ import { type BackendOptions, withBackend } from '../linalg/backend.js';
 import { abs, arg, type Complex } from '../linalg/complex.js';
 import { type Matrix, maxAbs, toRows } from '../linalg/matrix.js';
 import { CELL_FIELDS, type Cell, type CellInput, toCell } from '../model/cell.js';
-import { requireChoice, requireFields, requireInteger, requireNumber } from '../options.js';
+import { refuse, requireChoice, requireFields, requireInteger, requireNumber } from '../options.js';
 import { blochAt } from './bloch.js';
 import { blochStates, modeCondition } from './complex-bands.js';
 import type { LeadSettings, Modes } from './method.js';
 import { LEAD_METHOD_NAMES, LEAD_METHODS, type LeadMethodName } from './methods.js';
-import { bulkDos, bulkGreen, type SelfEnergySolution, solveSelfEnergy, surfaceGreen } from './self-energy.js';
+import { bulkDos, bulkGreen, carried, type SelfEnergySolution, solveSelfEnergy, surfaceGreen } from './self-energy.js';
 
 /** Rows of [re, im]. */
 export type ComplexRows = Complex[][];
@@ -58,6 +58,8 @@ export interface SelfEnergy extends LeadQuality {
 export interface LeadGreenOptions extends SelfEnergyOptions {
   /** Left out: the first cell of the half-infinite lead. A whole number d: g(c + d, c) of the infinite wire. */
   distance?: number;
+  /** In place of `distance`: g(depth, 0) of the half-infinite lead, whose first cell is 0. */
+  depth?: number;
 }
 
 export interface LeadGreen extends LeadQuality {
@@ -155,12 +157,16 @@ function finite(compute: () => Matrix, unit: number): Matrix {
 
 /** The retarded Green's function of a lead's surface, or of the infinite wire. */
 export function leadGreenFunction(options: LeadGreenOptions): LeadGreen {
-  return withLead(options, [...SELF_ENERGY_FIELDS, 'distance'], (cell, z) => {
+  return withLead(options, [...SELF_ENERGY_FIELDS, 'distance', 'depth'], (cell, z) => {
     const forward = solveSide(options, cell, z, 'forward');
     const { bloch } = forward;
-    const { distance } = options;
-    if (distance === undefined)
-      return { green: toRows(finite(() => surfaceGreen(bloch, forward.sigma), bloch.unit)), ...qualityOf(forward, z) };
+    const { distance, depth } = options;
+    if (distance === undefined) {
+      const cells = requireInteger(depth ?? 0, 'depth', 0);
+      const surface = finite(() => surfaceGreen(bloch, forward.sigma), bloch.unit);
+      return { green: toRows(carried(surface, bloch, forward.sigma, cells)), ...qualityOf(forward, z) };
+    }
+    if (depth !== undefined) refuse('depth', 'an infinite wire has no surface', 'Give either depth or distance');
     requireInteger(distance, 'distance', Number.NEGATIVE_INFINITY);
     const backward = solveSide(options, cell, bloch.z, 'backward');
     // Both halves must be taken at one energy.

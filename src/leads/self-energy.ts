@@ -77,17 +77,22 @@ export function solveSelfEnergy(
   }
 }
 
-/** The Green's function of the infinite wire between cells `distance` apart, g(c + distance, c): Eqs. (26) and (48). */
-export function bulkGreen(bloch: Bloch, sigma: Record<Side, Matrix>, distance: number): Matrix {
-  let green = surfaceGreen(bloch, add(sigma.forward, sigma.backward));
-  if (distance === 0) return green;
-  const side = distance > 0 ? 'forward' : 'backward';
-  let transfer = multiply(surfaceGreen(bloch, sigma[side]), facing(bloch, side).km1);
-  for (let steps = Math.abs(distance); steps > 0; steps = Math.floor(steps / 2)) {
+/** Takes the Green's function of a cell `cells` further, to the side that `bloch` faces and `sigma` stands for. */
+export function carried(start: Matrix, bloch: Bloch, sigma: Matrix, cells: number): Matrix {
+  if (cells === 0) return start;
+  let [green, transfer] = [start, multiply(surfaceGreen(bloch, sigma), bloch.km1)];
+  for (let steps = cells; steps > 0; steps = Math.floor(steps / 2)) {
     if (steps % 2 === 1) green = multiply(transfer, green);
     transfer = multiply(transfer, transfer);
   }
   return green;
+}
+
+/** The Green's function of the infinite wire between cells `distance` apart, g(c + distance, c): Eqs. (26) and (48). */
+export function bulkGreen(bloch: Bloch, sigma: Record<Side, Matrix>, distance: number): Matrix {
+  const side = distance > 0 ? 'forward' : 'backward';
+  const onSite = surfaceGreen(bloch, add(sigma.forward, sigma.backward));
+  return carried(onSite, facing(bloch, side), sigma[side], Math.abs(distance));
 }
 
 /** States for each cell and unit of energy, with the overlap between cells: Eq. (37). */

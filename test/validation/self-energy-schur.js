@@ -1,10 +1,12 @@
 // Thorgilsson and Erlingsson's Schur method. Values without a closed form come from a NumPy prototype.
-import { complexBands, prepareTransport } from 'greenwave';
+import { complexBands, leadGreenFunction, prepareTransport } from 'greenwave';
 import { blochAt } from '#dist/leads/bloch.js';
 import { surfaceGreen } from '#dist/leads/self-energy.js';
 import { phase, times } from '#dist/linalg/complex.js';
-import { multiply } from '#dist/linalg/dense.js';
-import { add, entry, frobenius, maxAbs, subtract, tabulate } from '#dist/linalg/matrix.js';
+import { inverse, multiply } from '#dist/linalg/dense.js';
+import { add, block, entry, frobenius, maxAbs, scale, subtract, tabulate, toRows } from '#dist/linalg/matrix.js';
+import { toDense } from '#dist/linalg/sparse.js';
+import { toOpenSystem } from '#dist/model/system.js';
 import {
   DOUBLED_CHAIN_SIGMA,
   doubledChainCell,
@@ -216,6 +218,18 @@ export const checks = [
           [0, 0],
           1e-9,
         );
+      }
+    },
+  },
+  {
+    name: 'from the surface into the lead, against the inverse of a long piece',
+    run(expect) {
+      const [cell, energy] = [genericCell(3, true), [0.4, 0.5]];
+      const { h, s } = toOpenSystem(wire(cell, 60));
+      const green = inverse(subtract(scale(toDense(s), energy), toDense(h)));
+      for (const depth of [0, 1, 5]) {
+        const own = leadGreenFunction({ lead: leadOf(cell), energy, method: 'schur', depth }).green;
+        expect.near(`g(${depth}, 0)`, own, toRows(block(green, 3 * depth, 3, 0, 3)), 1e-10);
       }
     },
   },
