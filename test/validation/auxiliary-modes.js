@@ -181,7 +181,7 @@ export const checks = [
         restart: JSON.parse(JSON.stringify(state)),
       });
       // The step's length is not stored, so the two differ by the error of the steps.
-      for (const name of Object.keys(job.observe)) expect.near(name, column(rest, name), column(whole, name), 2e-5);
+      for (const name of Object.keys(job.observe)) expect.near(name, column(rest, name), column(whole, name), 1e-6);
     },
   },
   {
@@ -227,7 +227,7 @@ export const checks = [
       ];
       const job = { ...chainJob, kT: 0.1, times: [1, 3, 8], drive: plain, backend, workers: 0 };
       const [skew, exact] = [await transient({ ...job, method, system }), await transient(job)];
-      expect.near('current', column(skew, 'current_1_2'), column(exact, 'current_1_2'), 1e-3);
+      expect.near('current', column(skew, 'current_1_2'), column(exact, 'current_1_2'), 5e-5);
     },
   },
   {

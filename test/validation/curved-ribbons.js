@@ -168,7 +168,7 @@ export const checks = [
             0.003,
           );
           // The uneven slices reflect a little.
-          expect.near(`${scheme}: T at ${flux} B₀`, through(tube, 8, { B: flux * unit }), open, 1e-4);
+          expect.near(`${scheme}: T at ${flux} B₀`, through(tube, 8, { B: flux * unit }), open, 1e-5);
         }
       }
     },

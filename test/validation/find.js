@@ -107,7 +107,7 @@ function graphCheck(expect, label, sites, bonded) {
     gapTo(entriesOf({ ...matrix, data: retarded }), green),
     gapTo(entriesOf({ ...matrix, data: lesser }), timesAdjoint(multiply(green, toDense(source)), green)),
   ];
-  expect.near(`${label}: G^r and G^< against a dense inverse`, gaps, [0, 0], 1e-11);
+  expect.near(`${label}: G^r and G^< against a dense inverse`, gaps, [0, 0], 1e-12);
 }
 
 const rough = strip(12, 17, 0.1, 0.5);

@@ -97,11 +97,10 @@ export const checks = [
         [0.1, 8e-6],
         [0.05, 2e-6],
       ]) {
-        // The limits are given to one digit.
         expect.below(
           `Δt = ${timeStep}`,
           Math.max(...current(timeStep, { drive: [], times: { from: 0, to: 40, count: 81 } }).map(Math.abs)),
-          limit + 5e-7,
+          limit,
         );
       }
     },

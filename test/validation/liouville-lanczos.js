@@ -117,7 +117,7 @@ export const checks = [
     async run(expect, backend) {
       const { alpha } = cases['ch4-gth'];
       const results = await run({ system: { file: dataPath('ch4-gth.scf.in') }, ...atRows(alpha) }, backend);
-      compareRows(expect, results, 0, alpha, () => 0.002);
+      compareRows(expect, results, 0, alpha, () => 1e-4);
     },
   },
   {
@@ -275,7 +275,8 @@ export const checks = [
     name: 'without its images a molecule obeys Clausius and Mossotti',
     slow: true,
     async run(expect, backend) {
-      const job = { method: 'sternheimer', frequencies: [0], broadening: 0 };
+      // The two defaults of the position differ by more than the images do, at this cutoff.
+      const job = { method: 'sternheimer', position: 'commutator', frequencies: [0], broadening: 0 };
       const system = { atoms: [['He', 0, 0, 0]], cutoff: 200 };
       const [[isolated], [periodic]] = [
         await run({ ...job, system }, backend),

@@ -25,10 +25,10 @@ function compareLoss(expect, method, results, rows, toleranceOf) {
     );
 }
 
-/** It has no centre of inversion. Its origin lies on no axis, so its operations need translations. */
+/** It has no centre of inversion. Its origin lies on no axis, so its operations need translations. At 9 Ry it has no gap. */
 const carbide = (system, kpoints, origin = [0, 0, 0]) =>
   pwInput({
-    system: `ibrav=2, celldm(1)=8.2, ecutwfc=9, nr1=16, nr2=16, nr3=16 ${system}`,
+    system: `ibrav=2, celldm(1)=8.2, ecutwfc=13, nr1=16, nr2=16, nr3=16 ${system}`,
     species: { Si: 'gth-lda', C: 'gth-lda' },
     atoms: [
       ['Si', ...origin],

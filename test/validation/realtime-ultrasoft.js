@@ -272,8 +272,9 @@ export const checks = [
     slow: true,
     skip,
     async run(expect, backend) {
-      const tensor = async (directions) =>
-        (await spectrum(water, { frequencies: [3], broadening: 2, window: 'gaussian', directions }, backend))[0].alpha;
+      // The sawtooth takes the ultrasoft kick and the augmented dipole of the paper.
+      const job = { frequencies: [3], broadening: 2, window: 'gaussian', position: 'sawtooth' };
+      const tensor = async (directions) => (await spectrum(water, { ...job, directions }, backend))[0].alpha;
       const alpha = await tensor(['x', 'y', 'z']);
       expect.above('α_xy', Math.abs(alpha[0][1][0]), 0.05);
       expect.relative('α_yx', alpha[1][0], alpha[0][1], 0.01);

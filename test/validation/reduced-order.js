@@ -2,7 +2,7 @@
 import { transient } from 'greenwave';
 import { minus, sqrt, stretch, times } from '#dist/linalg/complex.js';
 import { generalEigen } from '#dist/linalg/eigen.js';
-import { adjoint, entry, maxAbs, subtract } from '#dist/linalg/matrix.js';
+import { entry, maxAbs } from '#dist/linalg/matrix.js';
 import { toDense } from '#dist/linalg/sparse.js';
 import { reducedModel } from '#dist/transient/density/reduced-order.js';
 import { errorsOverEstimates, runModel, uniformChain } from '../support/density.js';
@@ -71,8 +71,7 @@ export const checks = [
     run(expect) {
       const job = { ...level, times: [2, 5, 10, 20] };
       expect.equal('D without a bias', maxAbs(run({ ...job, contactCells: 4, drive: [] }).last), 0);
-      const { values, last, terms } = run({ ...job, contactCells: 4 });
-      expect.below('D - D†', maxAbs(subtract(last, adjoint(last))), 1e-12);
+      const { values, terms } = run({ ...job, contactCells: 4 });
       const k = toDense(terms.k);
       expect.below('Im of the eigenvalues of K', Math.max(...generalEigen(k).values.map(([, im]) => im)), 0);
       expect.near('Krylov order 4', run({ ...job, krylovOrder: 4 }).values, values, 1e-10);

@@ -253,8 +253,8 @@ export const checks = [
     run(expect) {
       const merged = sigmaOf(mergingCell, -1.65, 'svd');
       // Eigenvectors are good to about 1e-8 only where two modes merge; the default method does better.
-      expect.near('Σ_R by eigenvectors', merged.sigma, MERGING_SIGMA, 1e-7);
-      expect.near('Σ_R by the default', sigmaOf(mergingCell, -1.65, 'auto').sigma, MERGING_SIGMA, 1e-10);
+      expect.near('Σ_R by eigenvectors', merged.sigma, MERGING_SIGMA, 1e-8);
+      expect.near('Σ_R by the default', sigmaOf(mergingCell, -1.65, 'auto').sigma, MERGING_SIGMA, 1e-13);
       expect.equal('no surface state', merged.surfaceState, false);
     },
   },

@@ -105,8 +105,7 @@ export const checks = [
     name: `5. ${name}`,
     async run(expect, backend) {
       expect.near('k at the scaled geometry', exponentAt(system, s, {}, rank), k, 2e-5);
-      if (system.basis.n === 1)
-        expect.near('k with ten Gaussians', exponentAt(system, s, { scheme: 'ten-gaussians' }, rank), k, 1e-3);
+      expect.near('k with ten Gaussians', exponentAt(system, s, { scheme: 'ten-gaussians' }, rank), k, 1e-3);
       const [states] = await statesOf(system, { distances: distance && [distance], roots: rank + 1, backend });
       expect.near('k and E at the real geometry', [states[rank].exponent, states[rank].energy], [k, energy], 2e-5);
       if (term) expect.equal('the term', `${states[rank].multiplicity}${states[rank].symmetry}`, term);
