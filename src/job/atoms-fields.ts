@@ -9,9 +9,15 @@ const kind = z.enum(['fermi-dirac', 'gaussian', 'methfessel-paxton', 'marzari-va
 
 /** In eV and Å. */
 export const atomsFields = {
-  atoms: z.union([z.array(z.tuple([z.string(), z.number(), z.number(), z.number()])).min(1), z.string()], {
-    error: 'a list of [element, x, y, z], or the path of a structure file',
-  }),
+  atoms: z.union(
+    [
+      z.array(z.tuple([z.string(), z.number(), z.number(), z.number()], { error: 'Give [symbol, x, y, z]' })).min(1),
+      z.string(),
+    ],
+    {
+      error: 'a list of [element, x, y, z], or the path of a structure file',
+    },
+  ),
   cell: z.array(triple).length(3, { error: 'expected three vectors' }).optional(),
   xc: z.enum(FUNCTIONAL_NAMES).optional(),
   charge: z.number().optional(),

@@ -27,7 +27,11 @@ export interface OpenOptions {
   signal?: AbortSignal;
 }
 
-function requireKnownFormat(job: unknown): void {
+function requireJob(job: unknown): void {
+  if (typeof job === 'string')
+    throw new GreenwaveError('BAD_JOB', 'this is not a job', {
+      remedy: `Another program's file goes into a job's "system: { file }". "greenwave init TASK" writes such a job`,
+    });
   const format = (job as { format?: unknown } | null)?.format;
   if (typeof format === 'number' && format > FORMAT) {
     throw new GreenwaveError('UNSUPPORTED', `the job has format ${format}, and this release reads up to ${FORMAT}`, {
@@ -63,7 +67,7 @@ export async function openJob(source: string | object, options: OpenOptions): Pr
     signal: options.signal,
   };
   try {
-    requireKnownFormat(job);
+    requireJob(job);
     const { name, task } = await loadTask(job);
     const plan = await withBackend(backend, () => phase('read input', () => task.plan(job, context)));
     return { header: { format: FORMAT, task: name, backend, version, ...chosen }, plan, content };

@@ -100,7 +100,10 @@ function errorOf(issue: Issue, job: unknown): GreenwaveError {
         : refuse(`${describeValue(value)} is not a choice`, suggestion(String(value), issue.values.map(String)));
     case 'too_small':
       return Array.isArray(value)
-        ? refuse(`the list is too short`, `Give at least ${issue.minimum}`)
+        ? refuse(
+            `the list is too short`,
+            issue.message.startsWith('Give') ? issue.message : `Give at least ${issue.minimum}`,
+          )
         : refuse(
             `${describeValue(value)} is too small`,
             `Give ${issue.inclusive ? 'at least' : 'more than'} ${issue.minimum}`,

@@ -87,14 +87,14 @@ const builtInCases = ['si-gth', 'h-afm', 'ch4-gth'].map((name) => ({
   },
 }));
 
-const peerCases = data('peer.json').map(({ about, input, energy, forces, slow, tolerance = 2e-5 }) => ({
+const peerCases = data('peer.json').map(({ about, input, energy, forces, slow }) => ({
   name: about,
   slow,
   skip,
   async run(expect, backend) {
     const result = await groundState(`&control pseudo_dir='${DEBIAN_PSEUDO}' /\n${input}`, {}, { backend });
-    expect.near('total energy, Ry', result.totalEnergy / RYDBERG, energy, tolerance * forces.length);
-    expect.near('forces, Ry/bohr', inRydbergUnits(result.forces), forces, tolerance);
+    expect.near('total energy, Ry', result.totalEnergy / RYDBERG, energy, 2e-5 * forces.length);
+    expect.near('forces, Ry/bohr', inRydbergUnits(result.forces), forces, 2e-5);
   },
 }));
 
