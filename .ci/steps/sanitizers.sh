@@ -32,4 +32,6 @@ shopt -s nullglob
 LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)" \
   ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:alloc_dealloc_mismatch=0 \
   UBSAN_OPTIONS=print_stacktrace=1 GREENWAVE_BACKEND=native \
-  node scripts/test.js test/{linalg,eigen}/*.test.js test/transport/solvers*.test.js
+  node scripts/test.js test/{linalg,eigen}/*.test.js test/transport/solvers*.test.js \
+  test/{transient/conformance,sturmian/{integrals,states},electrostatics/elements}.test.js \
+  test/{dft/{ground-state,orbitals},response/{planewave,product-basis,magnons}}.test.js

@@ -30,8 +30,14 @@ const ON_MESH = [
   [[0.25, 0.25, 0.25], 245.05, 1.065, -239.5, -21.93],
 ];
 
+/** Off the mesh, by turbo_magnon.x of Quantum ESPRESSO 7.5 with 1100 steps. It was not run without the kernel. */
+const TURBO_MAGNON = [
+  [[0.05, 0, 0], 40.95, 0.1803, -239.77],
+  [[0.125, 0, 0], 107.3, 0.4502, -228.58],
+];
+
 /**
- * The same, and the length of a chain that has converged. These numbers belong to pairs between k and k + q alone, which
+ * The card's rows off the mesh, and the length of a chain that has converged. These numbers belong to pairs between k and k + q alone, which
  * off the mesh give poles that are not opposite. So the operator is set up with those pairs, and not as in a job.
  */
 const OFF_MESH = [
@@ -48,7 +54,7 @@ const SPIN_ORBIT = {
 const ironPath = referencePath('espresso', 'fe-lda.scf.in');
 
 export const checks = [
-  ...ON_MESH.map(([q, energy, weight, still, bare]) => ({
+  ...[...ON_MESH, ...TURBO_MAGNON].map(([q, energy, weight, still, bare]) => ({
     name: `A, B: the magnon of hydrogen at q = ${q}`,
     slow: true,
     async run(expect, backend) {
@@ -61,6 +67,7 @@ export const checks = [
       expect.relative('weight', (-nearest.chi[0][0][1] * distance) / job.broadening, weight, 0.01);
       expect.relative('static χ', HARTREE * chi[0][0][0], still, 0.01);
       expect.below('Goldstone residual', goldstone, 1e-5);
+      if (bare === undefined) return;
       const [free] = await runInput(hydrogen, { ...job, kernel: 'none' }, { backend });
       expect.relative('static χ without the kernel', HARTREE * free.chi[0][0][0], bare, 0.01);
       expect.equal('a line without the kernel', free.peak, undefined);
