@@ -12,6 +12,7 @@ import { DEBIAN_PSEUDO } from '../support/espresso.js';
 import { silicon } from '../support/orbitals.js';
 
 const vbc = `${DEBIAN_PSEUDO}/Si.pz-vbc.UPF`;
+const aluminium = `${DEBIAN_PSEUDO}/Al.pz-vbc.UPF`;
 const small = { ...silicon, basis: 'sz', mesh: { grid: [12, 12, 12] } };
 const strong = { kind: 'gaussian', direction: [1, 0.3, 0.2], amplitude: 0.5, frequency: 3, width: 1 };
 const currents = (rows) => rows.map(({ current }) => current);
@@ -51,6 +52,26 @@ export const checks = [
       expect.near('ratio', full.epsilon[0] / frozen.epsilon[0], 0.963, 0.015);
     },
     !existsSync(vbc) && 'no Si.pz-vbc.UPF',
+  ),
+  slow(
+    'the Drude weight of aluminium approaches that of plane waves as the basis grows',
+    async (expect, options) => {
+      // 4π/Ω Σ f ∂²ε/∂k² in eV², from the bands of pw.x 6.7 at 60 Ry, 0.002 × 2π/a to either side of the same k-points.
+      const curvature = 201.26;
+      const system = {
+        atoms: [['Al', 0, 0, 0]],
+        cell: range(3).map((i) => range(3).map((j) => (i === j ? 0 : 2.025))),
+        ...{ pseudopotentials: { Al: aluminium }, smearing: 1, mesh: { grid: [12, 12, 12] } },
+        kpoints: { mesh: [4, 4, 4], shift: [0.5, 0.5, 0.5] },
+      };
+      // The weight does not depend on the broadening, and a large one keeps the run short.
+      const job = { task: 'dielectric', method: 'real-time', kernel: 'none', frequencies: [0], broadening: 40 };
+      for (const [basis, tolerance] of Object.entries({ dzp: 0.05, '3z2p': 0.03 })) {
+        const [{ drude }] = await rowsOf({ ...job, timeStep: 0.015, system: { ...system, basis } }, options);
+        expect.relative(basis, drude.weight, curvature, tolerance);
+      }
+    },
+    !existsSync(aluminium) && 'no Al.pz-vbc.UPF',
   ),
   slow('3, 4, 7. folding, work and populations under a strong pulse', async (expect, options) => {
     const job = { field: strong, duration: 11, timeStep: 0.04, tolerance: 1e-7 };

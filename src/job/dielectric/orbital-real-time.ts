@@ -1,6 +1,6 @@
 // The optical dielectric function from the current after a step in the vector potential, in local orbitals.
-import type { Complex } from '../../linalg/complex.js';
-import { AXES, dot, volumeOf } from '../../model/structure.js';
+import { type Complex, ONE, over, plus, stretch, times } from '../../linalg/complex.js';
+import { AXES, dot, type Vector3, volumeOf } from '../../model/structure.js';
 import { HARTREE } from '../../model/units.js';
 import { sumOf } from '../../numerics/vectors.js';
 import { unsupported } from '../failures.js';
@@ -14,6 +14,9 @@ import type { DielectricCalculation, DielectricRequest } from './method.js';
 const FROZEN = { none: 'all', rpa: 'exchange', alda: undefined } as const;
 /** The atomic unit of conductivity, in S/m. */
 const CONDUCTIVITY_UNIT = 4.599848e6;
+
+const negativeWeight = (plasma: number, direction: Vector3): string =>
+  `the Drude weight along ${direction.map((x) => Number(x.toPrecision(3))).join(' ')} is negative, ${(plasma * HARTREE ** 2).toPrecision(3)} eV², so ε and the conductivity are wrong at low frequencies: the k-points are too few to resolve the Fermi surface. Raise kpoints or smearing until drude.weight settles`;
 
 export const method = defineMethod(
   { system: orbitalSystem, ...timingFields, ...steppingFields },
@@ -42,15 +45,16 @@ export const method = defineMethod(
       const responses = frequencies.map(dipoles);
       for (const [d, direction] of directions.entries()) {
         const plasma = factor * dot(steady[d], direction);
+        if (metallic && plasma < 0) context.warn(negativeWeight(plasma, direction));
         for (const [n, omega] of frequencies.entries()) {
           const [re, im] = [0, 1].map((part) => factor * sumOf(AXES, (x) => direction[x] * responses[n][d][x][part]));
-          // -plasma / (ω + iη)²
-          const drude = metallic ? plasma / (omega ** 2 + eta ** 2) ** 2 : 0;
-          const epsilon: Complex = [1 + re - drude * (omega ** 2 - eta ** 2), im + drude * 2 * omega * eta];
-          const scale = (CONDUCTIVITY_UNIT * omega) / (4 * Math.PI);
+          // d/dt is -i(ω + iη) under the exponential window. A Gaussian one broadens lines and shifts no frequency.
+          const rate: Complex = [eta, -omega];
+          const bound = times([re, im], timing.settings.window === 'exponential' ? rate : [0, -omega]);
+          const free = over([metallic ? plasma : 0, 0], rate);
           yield {
-            epsilon,
-            conductivity: [scale * epsilon[1], scale * (1 - epsilon[0])],
+            epsilon: plus(plus(ONE, [re, im]), over(free, rate)),
+            conductivity: stretch(plus(bound, free), CONDUCTIVITY_UNIT / (4 * Math.PI)),
             drude: { weight: plasma * HARTREE ** 2, included: metallic },
             ...report,
           };
