@@ -115,3 +115,29 @@ test('what cannot be run is refused with the reason', async (t) => {
   await t.throwsAsync(rowsOf({ ...folded, system, timeStep: 0.2, substeps: 2 }), { message: /would fold/ });
   for (const [job, message] of cases) await t.throwsAsync(rowsOf({ system, duration: 1, ...job }), { message });
 });
+
+test('promoted electrons count as excited from the start, and those of an open shell do not', async (t) => {
+  const excited = async (more) =>
+    (await rowsOf({ system: { ...system, ...more }, duration: 0.01, populations: 'total' }))[0].excited;
+  const cases = [
+    [{}, 0],
+    [{ occupations: [1, 1] }, 0.5],
+    [{ occupations: [1, 0, 1] }, 0.5],
+    [{ occupations: [1.5, 0.5] }, 0.25],
+    [{ occupations: { up: [1], down: [0, 1] } }, 0.5],
+    [{ atoms: [['C', 0, 0, 0]], basis: 'gth-szv', occupations: [2, 2 / 3, 2 / 3, 2 / 3] }, 0],
+  ];
+  for (const [more, share] of cases) near(t, await excited(more), share, 1e-6, JSON.stringify(more));
+});
+
+test('heavy ions in free flight give the Debye-Waller signal of their displacements', async (t) => {
+  const velocities = [0.3, -0.4].map((speed) => [speed, 0, 0]);
+  const reflections = [
+    [3, 0, 4],
+    [0, 10, 0],
+  ];
+  const ions = { velocities, masses: { H: 1e6 }, reflections };
+  const { displacement, debyeWaller } = (await rowsOf({ system, ions, duration: 0.2, timeStep: 0.05 })).at(-1);
+  // They have gone 0.06 and 0.08 Å, so ⟨u²⟩ is 0.005 Å².
+  near(t, [displacement, debyeWaller], [0.0707107, [0.9591895, 0.8464817]], 1e-6);
+});

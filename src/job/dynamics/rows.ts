@@ -6,6 +6,7 @@ import { dot, moved, scaled, type Vector3, vectorAt, volumeOf } from '../../mode
 import { BOHR, BOLTZMANN, HARTREE, TIME_UNIT } from '../../model/units.js';
 import { sumOf } from '../../numerics/vectors.js';
 import { landauZener, type Relaxation, twoLevels } from '../../realtime/orbitals/analysis.js';
+import { gainOver, lowestFilling } from '../../realtime/orbitals/excitation.js';
 import { FIELD_UNIT } from '../../realtime/orbitals/pulse.js';
 import type { Detail, Orbitals, Run, Sample } from '../../realtime/orbitals/run.js';
 import { badField, type DynamicsJob } from './fields.js';
@@ -36,7 +37,7 @@ export interface DynamicsResult {
   fragments?: Record<string, number>;
   /** The electrons beyond each plane, and their rate of change since the row before. */
   planes?: { electrons: number; rate?: number }[];
-  /** The share of the electrons that have left the levels which the ground state fills. */
+  /** The share of the electrons that the levels hold beyond their filling in the ground state. Promoted ones count. */
   excited?: number;
   populations?: { k: Vector3; spin: number; levels: number[]; electrons: number[] }[];
   levels?: { k: Vector3; spin: number; electrons: number[]; matrix: Complex[][] }[];
@@ -78,9 +79,13 @@ export function mixingChannel({ mixing }: DynamicsJob, channels: Orbitals[]): nu
   return c;
 }
 
-function ionFields({ job, first, freedoms }: Source, { ions, energy }: Sample): DynamicsResult {
+function ionFields({ job, run, first, freedoms }: Source, { ions, energy }: Sample): DynamicsResult {
   if (!ions || !first.ions) return {};
-  const shifts = first.ions.positions.map((start, a) => moved(ions.positions[a], start, -1));
+  const { atoms, species } = run.problem;
+  // A ghost neither moves nor scatters, and would only dilute the mean.
+  const shifts = first.ions.positions
+    .map((start, a) => moved(ions.positions[a], start, -1))
+    .filter((_, a) => species[atoms[a].species].charge !== 0);
   const square = (BOHR ** 2 * sumOf(shifts, (shift) => dot(shift, shift))) / shifts.length;
   const reflections = job.ions?.reflections?.map((q) => vectorAt(q));
   return {
@@ -95,11 +100,12 @@ function ionFields({ job, first, freedoms }: Source, { ions, energy }: Sample): 
   };
 }
 
-function populationFields({ job, run, channels }: Source, { populations }: Detail): DynamicsResult {
+function populationFields({ job, run, channels, first }: Source, { populations }: Detail): DynamicsResult {
   if (!populations) return {};
+  const start = first.detail?.populations ?? populations;
   const gained = sumOf(channels, ({ weight, occupations }, c) => {
-    const ground = occupations.slice().sort().reverse();
-    return weight * sumOf(populations[c].occupations, (q, n) => Math.max(0, q - (ground[n] ?? 0)));
+    const ground = run.problem.occupations ? lowestFilling(occupations) : occupations;
+    return weight * gainOver(ground, start[c].levels, populations[c].occupations);
   });
   const bands = channels.map(({ k, spin }, c) => ({
     ...{ k, spin },
