@@ -5,7 +5,7 @@ import { writeWhole } from '../io/output-file.js';
 import { range } from '../linalg/matrix.js';
 import type { RealMatrix } from '../linalg/real.js';
 import { HARTREE } from '../model/units.js';
-import { sumOf, timesEach } from '../numerics/vectors.js';
+import { splitVector, sumOf } from '../numerics/vectors.js';
 import {
   carrierMatrices,
   carriersByLevel,
@@ -35,6 +35,8 @@ export const detailFields = {
         file: z.string(),
         part: z.enum(['real', 'imaginary']).optional(),
         transitions: energyRange.optional(),
+        occupied: energyRange.optional(),
+        empty: energyRange.optional(),
       }),
     )
     .optional(),
@@ -58,6 +60,8 @@ export interface Details {
     string,
     {
       to: Record<string, number>;
+      /** The values of `map` for what goes to each region. */
+      maps?: Record<string, number[][]>;
       holes?: number;
       electrons?: number;
       levels?: Omit<NonNullable<Details['levels']>, 'energies'>;
@@ -65,16 +69,36 @@ export interface Details {
   >;
 }
 
+const refuse = (place: string, reason: string, remedy?: string): GreenwaveError =>
+  new GreenwaveError('BAD_JOB', reason, { place, remedy });
+
 /** The pairs of all results are in memory together. */
 const MOST_VALUES = 5e7;
 
-export const inHartree = ({
-  from = Number.NEGATIVE_INFINITY,
-  to = Number.POSITIVE_INFINITY,
-}: z.infer<typeof energyRange> = {}): [number, number] => [from / HARTREE, to / HARTREE];
+export function inHartree(given: z.infer<typeof energyRange> | undefined, place: string): [number, number] {
+  const { from = Number.NEGATIVE_INFINITY, to = Number.POSITIVE_INFINITY } = given ?? {};
+  if (from > to) throw refuse(place, `the range from ${from} to ${to} eV is empty`, 'Swap its ends');
+  return [from / HARTREE, to / HARTREE];
+}
 
 export const wantsDetails = (job: DetailJob): boolean =>
   Object.keys(detailFields).some((name) => job[name as keyof DetailJob] !== undefined);
+
+/** The axes, and the map of any shares of the pairs. */
+function planMap(
+  given: NonNullable<DetailJob['map']>,
+  run: Run,
+  levels: Float64Array,
+): { occupied: number[]; empty: number[]; valuesOf(shares: Float64Array): number[][] } {
+  const [occupied, empty] = [axisValues(given.occupied, 'map.occupied'), axisValues(given.empty, 'map.empty')];
+  const [across, up] = [occupied, empty].map((energies) => levelProfiles(levels, energies, given.smearing));
+  return {
+    occupied,
+    empty,
+    valuesOf: (shares) =>
+      splitVector(transitionMap(pairMatrix(run, shares), across, up).values, empty.length).map((row) => [...row]),
+  };
+}
 
 /** Checks now, for `count` results. The work begins with the first of them. */
 export function planDetails(
@@ -84,8 +108,6 @@ export function planDetails(
   inTime: boolean,
   files: OutputFiles,
 ): (result: number, values: PairValues) => Details {
-  const refuse = (place: string, reason: string, remedy?: string): GreenwaveError =>
-    new GreenwaveError('BAD_JOB', reason, { place, remedy });
   const { from, to, orbitals } = run;
   if (count * from.length > MOST_VALUES)
     throw refuse(
@@ -99,19 +121,31 @@ export function planDetails(
   for (const [name, atoms] of groups)
     if (atoms.some((a) => a >= (orbitals?.atoms.length ?? 0)))
       throw refuse(`regions.${name}`, `the run has ${orbitals?.atoms.length} atoms, counted from 0`);
-  const cubes = (job.cubes ?? []).map(({ result = 0, file, part = inTime ? 'real' : 'imaginary', transitions }, n) => {
-    if (result >= count) throw refuse(`cubes[${n}].result`, `there are ${count} results, counted from 0`);
-    if (inTime && part !== 'real') throw refuse(`cubes[${n}].part`, 'in time the density is real');
-    return { result, part, gaps: inHartree(transitions), path: files.claim(`cubes[${n}].file`, file) };
-  });
   const fermiLevel = fermiLevelOf(run);
   const levels = run.levels.map((level) => HARTREE * (level - fermiLevel));
   const gapOf = (pair: number): number => run.levels[to[pair]] - run.levels[from[pair]];
-  const map = job.map && {
-    ...job.map,
-    occupied: axisValues(job.map.occupied, 'map.occupied'),
-    empty: axisValues(job.map.empty, 'map.empty'),
+  const filtered = {
+    transitions: gapOf,
+    occupied: (pair: number) => run.levels[from[pair]] - fermiLevel,
+    empty: (pair: number) => run.levels[to[pair]] - fermiLevel,
   };
+  const cubes = (job.cubes ?? []).map(({ result = 0, file, part = inTime ? 'real' : 'imaginary', ...ranges }, n) => {
+    if (result >= count) throw refuse(`cubes[${n}].result`, `there are ${count} results, counted from 0`);
+    if (inTime && part !== 'real') throw refuse(`cubes[${n}].part`, 'in time the density is real');
+    const tests = (['transitions', 'occupied', 'empty'] as const).map((name) => {
+      const [low, high] = inHartree(ranges[name], `cubes[${n}].${name}`);
+      return (pair: number) => filtered[name](pair) >= low && filtered[name](pair) <= high;
+    });
+    const keeps = (pair: number): boolean => tests.every((test) => test(pair));
+    if (!from.some((_, pair) => keeps(pair)))
+      throw refuse(
+        `cubes[${n}]`,
+        'no pair of levels lies in these ranges',
+        'Widen them. Levels count from the middle of the gap, in eV',
+      );
+    return { result, part, keeps, path: files.claim(`cubes[${n}].file`, file) };
+  });
+  const map = job.map && planMap(job.map, run, levels);
   const energies = job.levels && axisValues(job.levels.energies, 'levels.energies');
   const profiles = job.levels && energies && levelProfiles(levels, energies, job.levels.smearing);
   let matrices: RealMatrix[] | undefined;
@@ -136,19 +170,7 @@ export function planDetails(
         share: shares[pair],
       }));
     }
-    if (map) {
-      const { occupied, empty, smearing } = map;
-      const { values } = transitionMap(
-        pairMatrix(run, shares),
-        levelProfiles(levels, occupied, smearing),
-        levelProfiles(levels, empty, smearing),
-      );
-      details.map = {
-        occupied,
-        empty,
-        values: empty.map((_, n) => Array.from(values.subarray(n * occupied.length, (n + 1) * occupied.length))),
-      };
-    }
+    if (map) details.map = { occupied: map.occupied, empty: map.empty, values: map.valuesOf(shares) };
     if (profiles && energies)
       details.levels = {
         energies,
@@ -165,19 +187,17 @@ export function planDetails(
       const weights = matrices.map((matrix) => carriersByLevel(matrix));
       details.regions = Object.fromEntries(
         matrices.map((region, n) => {
-          const leaving = timesEach(
-            shares,
-            Float64Array.from(from, (level) => weights[n][level]),
+          const flows = weights.map((arriving) =>
+            shares.map((share, pair) => share * weights[n][from[pair]] * arriving[to[pair]]),
           );
-          const flows = groups.map(([name], m) => [
-            name,
-            sumOf(leaving, (share, pair) => share * weights[m][to[pair]]),
-          ]);
+          const byRegion = <T>(of: (flow: Float64Array) => T): Record<string, T> =>
+            Object.fromEntries(groups.map(([name], m) => [name, of(flows[m])]));
           const totals = Object.fromEntries(byLevel(region).map(([name, list]) => [name, sumOf(list, (x) => x)]));
           return [
             groups[n][0],
             {
-              to: Object.fromEntries(flows),
+              to: byRegion((flow) => sumOf(flow, (share) => share)),
+              ...(map && { maps: byRegion(map.valuesOf) }),
               ...totals,
               ...(profiles && { levels: distributions(profiles, weights[n], region) }),
             },
@@ -185,11 +205,9 @@ export function planDetails(
         }),
       );
     }
-    for (const { part, gaps, path } of cubes.filter((cube) => cube.result === result)) {
+    for (const { part, keeps, path } of cubes.filter((cube) => cube.result === result)) {
       if (!orbitals) break;
-      const kept = densities[Number(part === 'imaginary')].map((value, pair) =>
-        gapOf(pair) >= gaps[0] && gapOf(pair) <= gaps[1] ? value : 0,
-      );
+      const kept = densities[Number(part === 'imaginary')].map((value, pair) => (keeps(pair) ? value : 0));
       const [values] = inducedDensities(orbitals, [pairMatrix(run, kept)]);
       const title = inTime
         ? 'Induced density, electrons/bohr^3'

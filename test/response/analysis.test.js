@@ -60,3 +60,10 @@ for (const [name, text, code, message] of [
 
 test('dipoles alone cannot be resolved into pairs', (t) =>
   t.throwsAsync(analysed(t, oscillator, { ...spectrum, pairs: 2 }), { code: 'BAD_JOB' }));
+
+for (const [filter, message] of [
+  [{ empty: { from: 500 } }, /no pair of levels/],
+  [{ transitions: { from: 9, to: 3 } }, /from 9 to 3 eV is empty/],
+])
+  test(`a density from ${JSON.stringify(filter)} is refused`, (t) =>
+    t.throwsAsync(analysed(t, stored, { ...spectrum, cubes: [{ file: 'a.cube', ...filter }] }), { message }));

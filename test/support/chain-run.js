@@ -5,7 +5,12 @@ import { adjointTimes, multiply, timesAdjoint } from '#dist/linalg/dense.js';
 import { hermitianEigen } from '#dist/linalg/eigen.js';
 import { add, adjoint, block, columnNorms, entry, range, scale, tabulate } from '#dist/linalg/matrix.js';
 
-const places = range(6).map((j) => 3 * (j - 2.5));
+export const places = range(6).map((j) => 3 * (j - 2.5));
+/** Gaussians too narrow to overlap, so each site is the Voronoi cell of its atom. */
+const [WIDTH, REACH] = [0.35, 1.5];
+const site = new Float64Array(500).map(
+  (_, n) => (2 * Math.exp(-(((REACH * (n / 499) ** 2) / WIDTH) ** 2) / 2)) / (Math.PI ** 0.25 * WIDTH ** 1.5),
+);
 const hamiltonianOf = (potential) =>
   tabulate(6, 6, (i, j) => (i === j ? potential[i] : Math.abs(i - j) === 1 ? -0.1 : 0));
 
@@ -52,6 +57,11 @@ export function chainRun(drive, step, count, substeps) {
       rows: 3,
       cols: 9,
       values: Float64Array.from(pairs.flatMap(([from, to]) => [entry(positions, from, to)[0], 0, 0])),
+    },
+    orbitals: {
+      atoms: places.map((x) => ({ species: 0, position: [x, 0, 0] })),
+      species: [{ element: 'H', charge: 1, shells: [{ l: 0, cutoff: REACH, values: site }] }],
+      vectors: { rows: 6, cols: 6, values: vectors.data.filter((_, at) => at % 2 === 0) },
     },
     direction: [1, 0, 0],
     drive: drive.kick

@@ -4,10 +4,11 @@ import { join } from 'node:path';
 import { openRun } from '#dist/io/run-file.js';
 import { withBackend } from '#dist/linalg/backend.js';
 import { over, plus } from '#dist/linalg/complex.js';
+import { range } from '#dist/linalg/matrix.js';
 import { BOHR, HARTREE, TIME_UNIT } from '#dist/model/units.js';
 import { sumOf } from '#dist/numerics/vectors.js';
 import { dipolesOf as summedDipoles } from '#dist/realtime/analysis/spectrum.js';
-import { chainRun } from '../support/chain-run.js';
+import { chainRun, places } from '../support/chain-run.js';
 import { inFolder } from '../support/espresso.js';
 import { resultsOf } from '../support/products.js';
 import { referencePath } from '../support/reference.js';
@@ -54,11 +55,41 @@ function compareWithTable(expect, [during, after], tolerance) {
   );
 }
 
-function cubeMoments(path) {
-  const lines = readFileSync(path, 'utf8')
+const cubeLines = (path) =>
+  readFileSync(path, 'utf8')
     .trim()
     .split('\n')
     .map((line) => line.trim().split(/\s+/).map(Number));
+
+/** The electrons on each site of the chain. */
+function cubeSites(path) {
+  const lines = cubeLines(path);
+  const [[, origin], [count, step], values] = [lines[2], lines[3], lines.slice(12).flat()];
+  const xOf = (at) => origin + step * Math.floor((at * count) / values.length);
+  return places.map((x) => step ** 3 * sumOf(values, (n, at) => (Math.abs(xOf(at) - x) < 1.5 ? n : 0)));
+}
+
+/** The pairs of the chain at 10 fs, from a direct run under the Gaussian pulse. Levels are in eV from the middle of the gap. */
+function directPairs() {
+  const [omega, center, width] = [gaussian.frequency / HARTREE, 10 / TIME_UNIT, gaussian.width / TIME_UNIT];
+  const field = (t) => 1e-5 * Math.cos(omega * (t - center)) * Math.exp(-(((t - center) / width) ** 2) / 2);
+  // Both signs of the field, whose difference has no second order.
+  const [run, reversed] = [field, (t) => -field(t)].map((drive) => chainRun(drive, center / 50, 51, 20));
+  return inFolder({ run, reversed }, (folder) => {
+    const [{ values: opposite }] = openRun(join(folder, 'reversed')).read(0, 9);
+    const { from, to, levels, orbitals, read } = openRun(join(folder, 'run'));
+    const [[{ values }], state] = [read(0, 9), (n) => [...orbitals.vectors.values.subarray(6 * n, 6 * n + 6)]];
+    return range(9).map((pair) => {
+      const [lower, upper] = [state(from[pair]), state(to[pair])];
+      const sites = range(6).map((j) => (values[51 * pair + 50] - opposite[51 * pair + 50]) * lower[j] * upper[j]);
+      const [occupied, empty] = [from, to].map((level) => HARTREE * levels[level[pair]]);
+      return { lower, upper, sites, occupied, empty, dipole: -BOHR * sumOf(sites, (n, j) => n * places[j]) };
+    });
+  });
+}
+
+function cubeMoments(path) {
+  const lines = cubeLines(path);
   const [[count, , , step], values] = [lines[5], lines.slice(6 + lines[2][0]).flat()];
   return { charge: step ** 3 * sum(values), dipole: -(step ** 4) * sumOf(values, (n, at) => n * (at % count)) };
 }
@@ -95,6 +126,9 @@ export const checks = [
         0.1,
       );
       expect.near('the Kohn-Sham gap', pairs[0].energy, 2.42204, 1e-5);
+      const whole = { frequencies: { from: 0, to: 16, count: 81 }, broadening: 0.3, window: 'gaussian' };
+      const strengths = (await analysed(text, whole, backend)).map((row) => row.strength);
+      expect.relative('Σf, the integral of the spectrum', 0.2 * sum(strengths), 6.28913, 1e-4);
     },
   },
   {
@@ -169,12 +203,75 @@ export const checks = [
       );
       expect.relative('the map', 0.04 * sum(map.values), energy, 1e-8);
       expect.relative('resonant and other pairs', below.resonantEnergy + above.resonantEnergy, energy, 1e-8);
+      expect.relative(
+        'their Hartree-xc parts',
+        below.resonantInteractionEnergy + above.resonantInteractionEnergy,
+        below.interactionEnergy,
+        1e-8,
+      );
       expect.above(
         'each of which holds energy',
         Math.abs(below.resonantEnergy * above.resonantEnergy),
         1e-4 * energy ** 2,
       );
       expect.relative('the states', 0.2 * sum(levels.dos), 12, 1e-8);
+    },
+  },
+  {
+    name: '2, 4. filters and projections of the chain, against the pairs of a direct run',
+    async run(expect, backend) {
+      const direct = await directPairs();
+      const sitesOf = (pairs) => range(6).map((j) => sumOf(pairs, ({ sites }) => sites[j]));
+      // The levels lie at ±1.21, ±3.39 and ±4.90 eV. Each filter leaves out the leading pair, and keeps other weak ones.
+      const filters = [
+        [{ transitions: { from: 5, to: 7 } }, ({ occupied, empty }) => Math.abs(empty - occupied - 6) < 1],
+        [{ empty: { from: 2 } }, ({ empty }) => empty > 2],
+        [{ empty: { from: 4 } }, ({ empty }) => empty > 4],
+        [{ occupied: { to: -2 }, empty: { to: 2 } }, ({ occupied, empty }) => occupied < -2 && empty < 2],
+      ];
+      const regions = { end: [0], rest: [1, 2, 3, 4, 5] };
+      const map = { occupied: [-4.9, -3.4, -1.2], empty: [1.2, 3.4, 4, 4.9], smearing: 0.5 };
+      const job = {
+        ...{ task: 'analysis', run: 'run', pulses: [gaussian], times: [10], resonance: { from: 3 } },
+        ...{ resolve: 'dipole', pairs: 3, regions, map },
+        cubes: filters.map(([filter], n) => ({ file: `${n}.cube`, ...filter })),
+      };
+      // Longer steps of the chain would lose enough norm to move the weak pairs.
+      const row = await inFolder({ run: chainRun({ kick: 1e-6 }, 0.02 / TIME_UNIT, 601, 8) }, async (folder) => {
+        const [result] = await resultsOf(job, { folder, backend });
+        for (const [n, [filter, keeps]] of filters.entries())
+          expect.relative(
+            JSON.stringify(filter),
+            cubeSites(join(folder, `${n}.cube`)),
+            sitesOf(direct.filter(keeps)),
+            0.01,
+          );
+        return result;
+      });
+      const [all, fast] = [direct, direct.filter(({ occupied, empty }) => empty - occupied > 3)].map(sitesOf);
+      const interaction = (HARTREE * sumOf(fast, (n, j) => n * 0.2 * all[j])) / 2;
+      expect.relative('½ Σ δn δV of the pairs above 3 eV', row.resonantInteractionEnergy, interaction, 0.01);
+      for (const { from, to, share } of row.pairs)
+        expect.relative(`the dipole of ${from} → ${to}`, share, direct[3 * from + to - 3].dipole, 0.01);
+      const bell = (x) => Math.exp(-((x / map.smearing) ** 2) / 2) / (map.smearing * Math.sqrt(2 * Math.PI));
+      const within = (name, state) => sumOf(regions[name], (j) => state[j] ** 2);
+      for (const [source, target] of [
+        ['end', 'rest'],
+        ['rest', 'end'],
+      ]) {
+        const at = (x, y) =>
+          sumOf(
+            direct,
+            ({ dipole, lower, upper, occupied, empty }) =>
+              dipole * within(source, lower) * within(target, upper) * bell(x - occupied) * bell(y - empty),
+          );
+        const values = row.regions[source].maps[target];
+        const errors = map.empty.flatMap((y, m) => map.occupied.map((x, n) => values[m][n] / at(x, y) - 1));
+        expect.below(`each value of the map from ${source} to ${target}`, Math.max(...errors.map(Math.abs)), 0.01);
+      }
+      const maps = Object.values(row.regions).flatMap((region) => Object.values(region.maps));
+      const added = row.map.values.map((line, y) => line.map((_, x) => sumOf(maps, (values) => values[y][x])));
+      expect.relative('the maps of all pairs of regions', added, row.map.values, 1e-6);
     },
   },
   ...[

@@ -45,6 +45,7 @@ interface PulseResult extends Details, Row {
   fieldEnergy: number;
   power: number;
   resonantEnergy?: number;
+  resonantInteractionEnergy?: number;
 }
 
 const shape = {
@@ -59,6 +60,16 @@ const shape = {
   ...detailFields,
 };
 type Job = z.infer<z.ZodObject<typeof shape>>;
+
+const PULSE_COLUMNS = [
+  'energy',
+  'excitedElectrons',
+  'interactionEnergy',
+  'fieldEnergy',
+  'power',
+  'resonantEnergy',
+  'resonantInteractionEnergy',
+] as const;
 
 const refuse = (place: string, reason: string, remedy?: string): GreenwaveError =>
   new GreenwaveError('BAD_JOB', reason, { place, remedy });
@@ -172,6 +183,7 @@ function planPulses(
     }),
   );
   const detailsOf = wantsDetails(job) ? planDetails(job, run, pulses.length * times.length, true, files) : undefined;
+  const resonance = inHartree(job.resonance, 'resonance');
   const roots = Float64Array.from(run.from, (from, pair) =>
     Math.sqrt((run.occupations[from] - run.occupations[run.to[pair]]) / 2),
   );
@@ -185,13 +197,11 @@ function planPulses(
         value: (row: PulseResult) => row.dipole[n],
         detail: run.direction[n] === 0,
       })),
-      ...(['energy', 'excitedElectrons', 'interactionEnergy', 'fieldEnergy', 'power', 'resonantEnergy'] as const).map(
-        (name, n) => ({
-          name,
-          value: (row: PulseResult) => row[name],
-          detail: n > 2,
-        }),
-      ),
+      ...PULSE_COLUMNS.map((name, n) => ({
+        name,
+        value: (row: PulseResult) => row[name],
+        detail: n > 2,
+      })),
     ],
     plot: (rows) =>
       mapPlot(rows, job.resolve === 'dipole' ? 'Dipole for each eV²' : 'Energy for each eV²') ?? {
@@ -205,9 +215,7 @@ function planPulses(
         })),
       },
     async *results({ backend }): AsyncGenerator<PulseResult> {
-      const snapshots = withBackend(backend, () =>
-        pulseResponse(run, pulses, inHartree(job.resonance), detailsOf !== undefined),
-      );
+      const snapshots = withBackend(backend, () => pulseResponse(run, pulses, resonance, detailsOf !== undefined));
       for (const [n, { pairs, ...totals }] of snapshots.flat().entries()) {
         const [pulse, m] = [Math.floor(n / times.length), n % times.length];
         const detailed = (own: NonNullable<typeof pairs>): Details | undefined => {
@@ -228,7 +236,10 @@ function planPulses(
           interactionEnergy: HARTREE * totals.interactionEnergy,
           fieldEnergy: HARTREE * totals.fieldEnergy,
           power: (HARTREE * totals.power) / TIME_UNIT,
-          ...(job.resonance && { resonantEnergy: HARTREE * totals.resonantEnergy }),
+          ...(job.resonance && {
+            resonantEnergy: HARTREE * totals.resonantEnergy,
+            resonantInteractionEnergy: HARTREE * totals.resonantInteractionEnergy,
+          }),
           ...(pairs && detailed(pairs)),
         };
       }

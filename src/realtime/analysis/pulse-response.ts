@@ -20,6 +20,7 @@ export interface Snapshot {
   energy: number;
   interactionEnergy: number;
   resonantEnergy: number;
+  resonantInteractionEnergy: number;
   fieldEnergy: number;
   power: number;
   excitedElectrons: number;
@@ -39,6 +40,7 @@ export function pulseResponse(
   const totals = pulses.map(({ field }) =>
     field.map(() => ({
       ...{ energy: 0, interactionEnergy: 0, resonantEnergy: 0, fieldEnergy: 0, power: 0, excitedElectrons: 0 },
+      resonantInteractionEnergy: 0,
       ...(keepPairs && { pairs: { q: each(), p: each(), energy: each() } }),
     })),
   );
@@ -57,8 +59,12 @@ export function pulseResponse(
           const [v, total] = [coupling * field[m], totals[n][m]];
           const energy = (p * dq - q * dp - v * q) / 2;
           total.energy += energy;
-          total.interactionEnergy -= (gap * q * q + q * dp + v * q) / 2;
-          if (gap >= resonance[0] && gap <= resonance[1]) total.resonantEnergy += energy;
+          const interaction = -(gap * q * q + q * dp + v * q) / 2;
+          total.interactionEnergy += interaction;
+          if (gap >= resonance[0] && gap <= resonance[1]) {
+            total.resonantEnergy += energy;
+            total.resonantInteractionEnergy += interaction;
+          }
           total.fieldEnergy += v * q;
           total.power += (p * ddq - q * ddp - v * dq - coupling * slope[m] * q) / 2;
           total.excitedElectrons += (p * p + q * q) / 2;
