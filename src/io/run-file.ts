@@ -10,7 +10,8 @@ import { version } from '../version.js';
 import { badFile, fileError } from './text.js';
 
 const START = '{"kind":"greenwave run","format":';
-const FORMAT = 1;
+/** Format 2 adds the drive `static`, and is otherwise format 1. */
+const FORMAT = 2;
 
 export const runHeaderText = (header: RunHeader): string =>
   `${START}${FORMAT},"version":"${version}"}\n${toText(header)}\n`;

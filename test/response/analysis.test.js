@@ -3,10 +3,12 @@ import { join } from 'node:path';
 import test from 'ava';
 import { HARTREE } from '#dist/model/units.js';
 import { root } from '../../scripts/sources.js';
+import { dimer, rowsOf } from '../support/dynamics.js';
 import { near, scratch } from '../support/helpers.js';
 import { resultsOf } from '../support/products.js';
 
-const stored = readFileSync(join(root, 'test/fixtures/realtime/h2-1.run'), 'utf8');
+const fixture = (format) => readFileSync(join(root, `test/fixtures/realtime/h2-${format}.run`), 'utf8');
+const stored = fixture(1);
 const spectrum = { task: 'analysis', run: 'run', frequencies: [6, 13], broadening: 10 };
 const analysed = (t, text, job = spectrum) => resultsOf(job, { folder: scratch(t, { run: text })('.') });
 
@@ -29,29 +31,30 @@ test('the times that a restart of GPAW repeats count once', async (t) => {
   t.deepEqual(await analysed(t, restarted), await analysed(t, oscillator));
 });
 
-test('a stored run of format 1 opens, with either line ending', async (t) => {
-  const rows = await analysed(t, stored);
-  t.deepEqual(await analysed(t, stored.replaceAll('\n', '\r\n')), rows);
-  const system = {
-    atoms: [
-      ['H', 0, 0, 0],
-      ['H', 0, 0, 0.74],
-    ],
-    basis: 'gth-dzvp',
-  };
-  const { frequencies, broadening } = spectrum;
-  const exact = await resultsOf({ task: 'polarizability', method: 'casida', system, frequencies, broadening });
-  near(
-    t,
-    rows.map(({ alpha }) => alpha[2]),
-    exact.map(({ alpha }) => alpha[2][2]),
-    0.05,
-  );
-});
+for (const format of [1, 2])
+  test(`a stored run of format ${format} opens, with either line ending`, async (t) => {
+    const rows = await analysed(t, fixture(format));
+    t.deepEqual(await analysed(t, fixture(format).replaceAll('\n', '\r\n')), rows);
+    const system = {
+      atoms: [
+        ['H', 0, 0, 0],
+        ['H', 0, 0, 0.74],
+      ],
+      basis: 'gth-dzvp',
+    };
+    const { frequencies, broadening } = spectrum;
+    const exact = await resultsOf({ task: 'polarizability', method: 'casida', system, frequencies, broadening });
+    near(
+      t,
+      rows.map(({ alpha }) => alpha[2]),
+      exact.map(({ alpha }) => alpha[2][2]),
+      0.05,
+    );
+  });
 
 for (const [name, text, code, message] of [
   ['a run that is cut short', stored.slice(0, -40), 'BAD_FILE', /not a whole stored run/],
-  ['a run of a later format', stored.replace('"format":1', '"format":2'), 'UNSUPPORTED', /Upgrade/],
+  ['a run of a later format', stored.replace('"format":1', '"format":3'), 'UNSUPPORTED', /Upgrade/],
   ['dipoles without a kick', oscillator.replace('Kick', 'Start'), 'BAD_FILE', /states a kick/],
   ['dipoles with two kicks', `${oscillator}\n${oscillator}`, 'BAD_FILE', /second kick/],
   ['dipoles with a short line', `${oscillator}\n500 0 1`, 'BAD_FILE', /expected 5 numbers/],
@@ -67,3 +70,31 @@ for (const [filter, message] of [
 ])
   test(`a density from ${JSON.stringify(filter)} is refused`, (t) =>
     t.throwsAsync(analysed(t, stored, { ...spectrum, cubes: [{ file: 'a.cube', ...filter }] }), { message }));
+
+const step = { kind: 'step', direction: [0, 0, -1], amplitude: 0.01 };
+const released = { system: { atoms: dimer('H', 'H', 0.74), basis: 'gth-dzvp', quadrature: 'coarse' }, field: step };
+
+test('a static field that ends gives the α of Casida, from the run and from its transforms', async (t) => {
+  const folder = scratch(t)('.');
+  const damping = { frequencies: [0, 13, 20], broadening: 6 };
+  const casida = { task: 'polarizability', method: 'casida', system: released.system, ...damping };
+  const exact = (await resultsOf(casida)).map(({ alpha }) => alpha[2][2].map((part) => -part));
+  for (const save of ['run', { file: 'run', ...damping }]) {
+    await rowsOf({ ...released, duration: 0.8, save }, { folder });
+    const rows = await resultsOf({ ...spectrum, ...damping }, { folder });
+    near(
+      t,
+      rows.map(({ alpha }) => alpha[2]),
+      exact,
+      0.04,
+    );
+  }
+});
+
+test('a step is stored alone, and at every step', async (t) => {
+  const kick = { kind: 'kick', direction: 'z', strength: 1e-4 };
+  const run = (more) => rowsOf({ ...released, duration: 1, save: 'run', ...more }, { folder: scratch(t)('.') });
+  await t.throwsAsync(run({ every: 2 }), { message: /a step excites all frequencies/ });
+  await t.throwsAsync(run({ field: [step, kick] }), { message: /for a kick, for a step, or/ });
+  await t.throwsAsync(run({ field: { ...step, amplitude: 0 } }), { message: /field is zero/ });
+});

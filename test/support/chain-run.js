@@ -14,7 +14,20 @@ const site = new Float64Array(500).map(
 const hamiltonianOf = (potential) =>
   tabulate(6, 6, (i, j) => (i === j ? potential[i] : Math.abs(i - j) === 1 ? -0.1 : 0));
 
-/** The text of the run. The drive is `{ kick }` or a function of time. Each record is `substeps` steps after the last. */
+const potentialOf = (states, field) =>
+  columnNorms(adjoint(states)).map((size, j) => 0.2 * (2 * size ** 2 - 1) + field * places[j]);
+
+/** The filled states in a static field, by linear mixing. */
+function polarised(field) {
+  let [potential, states] = [places.map(() => 0)];
+  for (let n = 0; n < 200; n++) {
+    states = block(hermitianEigen(hamiltonianOf(potential)).vectors, 0, 6, 0, 3);
+    potential = potentialOf(states, field).map((v, j) => 0.8 * potential[j] + 0.2 * v);
+  }
+  return states;
+}
+
+/** The text of the run. The drive is `{ kick }`, `{ static }` or a function of time. Each record is `substeps` steps after the last. */
 export function chainRun(drive, step, count, substeps) {
   const { values, vectors } = hermitianEigen(hamiltonianOf(places.map(() => 0)));
   const pairs = range(3).flatMap((from) => range(3, 3).map((to) => [from, to]));
@@ -25,17 +38,13 @@ export function chainRun(drive, step, count, substeps) {
       vectors,
     ),
   );
-  const [field, small] = [drive.kick ? () => 0 : drive, step / substeps];
-  const slope = (states, time) => {
-    const potential = columnNorms(adjoint(states)).map(
-      (size, j) => 0.2 * (2 * size ** 2 - 1) + field(time) * places[j],
-    );
-    return scale(multiply(hamiltonianOf(potential), states), [0, -1]);
-  };
+  const sudden = typeof drive !== 'function';
+  const [field, small] = [sudden ? () => 0 : drive, step / substeps];
+  const slope = (states, time) => scale(multiply(hamiltonianOf(potentialOf(states, field(time))), states), [0, -1]);
   const kicked = tabulate(6, 6, (i, j) =>
     i === j ? [Math.cos((drive.kick ?? 0) * places[i]), -Math.sin((drive.kick ?? 0) * places[i])] : 0,
   );
-  let states = multiply(kicked, block(vectors, 0, 6, 0, 3));
+  let states = drive.static ? polarised(drive.static) : multiply(kicked, block(vectors, 0, 6, 0, 3));
   const lines = range(count).map((record) => {
     const shares = adjointTimes(vectors, states);
     const density = scale(timesAdjoint(shares, shares), 2);
@@ -64,7 +73,7 @@ export function chainRun(drive, step, count, substeps) {
       vectors: { rows: 6, cols: 6, values: vectors.data.filter((_, at) => at % 2 === 0) },
     },
     direction: [1, 0, 0],
-    drive: drive.kick
+    drive: sudden
       ? drive
       : { step: small, field: new Float64Array((count - 1) * substeps + 1).map((_, n) => field(n * small)) },
     records: { step, count },

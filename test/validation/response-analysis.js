@@ -184,6 +184,28 @@ export const checks = [
     },
   },
   {
+    name: '1, 2. the same from a static field that ends',
+    async run(expect, backend) {
+      const text = chainRun({ static: 1e-6 }, 0.02 / TIME_UNIT, 1501, 4);
+      compareWithTable(expect, await analysed(text, { pulses: [gaussian], times: [10, 30] }, backend), 0.01);
+      // Records 20 as apart would lower Re α after a kick by Δt² Σf / 12, which at 12.4 eV is 1 % of it.
+      const kick = chainRun({ kick: 1e-6 }, 0.01 / TIME_UNIT, 1501, 2);
+      const frequencies = [0, 3.7, 5, 12.4, 30];
+      const alphas = async (run, window) =>
+        (await analysed(run, { frequencies, broadening: 0.3, window }, backend)).map(({ alpha }) => alpha[0]);
+      const [sharp, smooth, struck] = [
+        await alphas(text),
+        await alphas(text, 'gaussian'),
+        await alphas(kick, 'gaussian'),
+      ];
+      for (const [n, omega] of frequencies.entries()) {
+        const pole = ([energy, f]) => over([f * HARTREE ** 2, 0], [energy ** 2 - omega ** 2 + 0.09, -0.6 * omega]);
+        expect.relative(`α at ${omega} + 0.3i eV`, sharp[n], POLES.map(pole).reduce(plus), 0.005);
+        if (omega < 20) expect.relative('under a Gaussian window, against the kick', smooth[n], struck[n], 0.01);
+      }
+    },
+  },
+  {
     name: '4. identities of the chain',
     async run(expect, backend) {
       const grid = { from: -10, to: 10, count: 101 };

@@ -8,8 +8,8 @@ import { HARTREE, TIME_UNIT } from '../../model/units.js';
 import { sumOf } from '../../numerics/vectors.js';
 import type { Recorder } from '../../realtime/analysis/recording.js';
 import type { RunHeader } from '../../realtime/analysis/run.js';
-import { type Drive, Transform } from '../../realtime/analysis/transform.js';
-import { fieldAt, kickOf } from '../../realtime/orbitals/pulse.js';
+import { Transform } from '../../realtime/analysis/transform.js';
+import { fieldAt, kickOf, staticFieldOf } from '../../realtime/orbitals/pulse.js';
 import type { Orbitals, Run } from '../../realtime/orbitals/run.js';
 import { WINDOW_NAMES } from '../../realtime/windows.js';
 import type { OutputFiles } from '../output-files.js';
@@ -52,28 +52,24 @@ const refuse = (reason: string, remedy: string): GreenwaveError =>
   new GreenwaveError('UNSUPPORTED', reason, { place: 'save', remedy });
 
 function driveOf({ pulses, steps, timeStep, every }: Course): Pick<RunHeader, 'drive' | 'direction'> {
-  const [{ direction }, kicks] = [pulses[0], pulses.filter(({ kind }) => kind === 'kick').length];
+  const [{ direction }] = pulses;
+  const sudden = pulses.find(({ kind }) => kind === 'kick' || kind === 'step')?.kind;
   if (
-    pulses.some((pulse) => pulse.kind === 'step' || Math.abs(dot(pulse.direction, direction)) < 1 - 1e-12) ||
-    (kicks > 0 && kicks < pulses.length)
+    pulses.some((pulse) => Math.abs(dot(pulse.direction, direction)) < 1 - 1e-12 || (sudden && pulse.kind !== sudden))
   )
-    throw refuse('a run is stored for a kick, or for pulses along one direction', 'Change the "field"');
-  if (kicks > 0 && every > 1)
+    throw refuse('a run is stored for a kick, for a step, or for pulses along one direction', 'Change the "field"');
+  if (sudden && every > 1)
     throw refuse(
-      'a kick excites all frequencies, which sparse records would mix up',
+      `a ${sudden} excites all frequencies, which sparse records would mix up`,
       'Give every: 1, or take a sinc pulse',
     );
   const step = timeStep / FIELD_SAMPLES;
-  const drive: Drive =
-    kicks > 0
-      ? { kick: dot(kickOf(pulses), direction) }
-      : {
-          step,
-          field: new Float64Array(steps * FIELD_SAMPLES + 1).map((_, n) => dot(fieldAt(pulses, n * step), direction)),
-        };
-  if ('kick' in drive ? drive.kick === 0 : sumOf(drive.field, Math.abs) === 0)
-    throw refuse('the field is zero', 'Give it a strength');
-  return { drive, direction };
+  const field = sudden
+    ? Float64Array.of(dot(sudden === 'kick' ? kickOf(pulses) : staticFieldOf(pulses), direction))
+    : new Float64Array(steps * FIELD_SAMPLES + 1).map((_, n) => dot(fieldAt(pulses, n * step), direction));
+  if (sumOf(field, Math.abs) === 0) throw refuse('the field is zero', 'Give it a strength');
+  if (!sudden) return { drive: { step, field }, direction };
+  return { drive: sudden === 'kick' ? { kick: field[0] } : { static: field[0] }, direction };
 }
 
 /** Checks now. The writer begins once the ground state is known. */

@@ -79,7 +79,8 @@ export const task = defineTask(dynamicsFields, async (job, context): Promise<Pla
   async function* rows(options: ScanOptions, trajectory?: OutputFile): AsyncGenerator<DynamicsResult> {
     const { channels, stepping } = await withOrbitalState(problem, options, async (solved) => {
       const state = await polarisedState(solved, staticFieldOf(pulses));
-      stored = openRun?.(solved.on(() => recorderOf(solved.model, state)));
+      // After a step too, δρ counts from the state without a field.
+      stored = openRun?.(solved.on(() => recorderOf(solved.model, solved.state)));
       const stepping = steppingOf(job, timeStep, TOLERANCE, state);
       // Only a sudden field reaches the deepest levels.
       const sudden = pulses.some(({ kind }) => kind === 'kick' || kind === 'step');

@@ -2,12 +2,12 @@
 // side by side, which is the padding that keeps the end of the run from wrapping round.
 import { GreenwaveError } from '../../errors.js';
 import { kernels } from '../../linalg/backend.js';
-import { abs, type Complex, over, phase, times as product, stretch } from '../../linalg/complex.js';
+import { abs, type Complex, phase, times as product, stretch } from '../../linalg/complex.js';
 import { range } from '../../linalg/matrix.js';
 import { type RealMatrix, realProduct, realZeros } from '../../linalg/real.js';
 import { HARTREE } from '../../model/units.js';
 import { sumOf } from '../../numerics/vectors.js';
-import { amplitudeOf, coverageOf, type Drive } from './transform.js';
+import { amplitudeOf, coverageOf, type Drive, inverseAmplitudeOf } from './transform.js';
 
 /** In atomic units. A pulse is sampled at least this finely, so that none of its frequencies passes for a lower one. */
 const PULSE_STEP = 0.1;
@@ -21,7 +21,7 @@ function sampled(
   last: number,
   step: number,
   highest: number,
-): Drive & { step: number; field: Float64Array } {
+): { step: number; field: Float64Array } {
   const width = 16 / highest;
   const fine = Math.min(step / 2, PULSE_STEP);
   const field = new Float64Array(Math.ceil((last + 8 * width) / fine)).map((_, n) => {
@@ -64,7 +64,10 @@ export function convolutionWeights(
     .filter(({ amplitude }) => abs(amplitude) > 1e-8 * largest)
     .map(({ frequency, amplitude }) => ({
       frequency,
-      ratio: stretch(over(amplitude, amplitudeOf(drive, frequency)), ((frequency > 0 ? 2 : 1) * step) / period),
+      ratio: stretch(
+        product(amplitude, inverseAmplitudeOf(drive, frequency)),
+        ((frequency > 0 ? 2 : 1) * step) / period,
+      ),
     }));
   const factors = range(3).map((order) => {
     const matrix = realZeros(times.length, 2 * terms.length);
@@ -99,5 +102,9 @@ export function convolutionWeights(
     throw new GreenwaveError('UNSUPPORTED', 'at the last times, the response needs more than the length of the run', {
       remedy: 'End the times sooner, or start the pulse no earlier than that of the run',
     });
+  // When a static field ends, the response is the change from the first sample.
+  if ('static' in drive)
+    for (const { rows, values } of weights)
+      for (const m of range(rows)) values[m] = -sumOf(range(count - 1, 1), (n) => values[m + n * rows]);
   return weights.map(({ rows, values }) => ({ rows, cols: count, values: values.subarray(0, rows * count) }));
 }
