@@ -1,5 +1,6 @@
 // Propagation in Gaussians, against linear response in PySCF 2.14 and against a sum over states.
 import { BlochSpace } from '#dist/dft/orbitals/states.js';
+import { minus, ONE, over, stretch } from '#dist/linalg/complex.js';
 import { adjointTimes, multiply } from '#dist/linalg/dense.js';
 import { add, entry, identity, range, scale, zeros } from '#dist/linalg/matrix.js';
 import { volumeOf } from '#dist/model/structure.js';
@@ -7,7 +8,7 @@ import { BOHR, HARTREE, TIME_UNIT } from '#dist/model/units.js';
 import { sumOf } from '#dist/numerics/vectors.js';
 import { Frame } from '#dist/realtime/orbitals/frame.js';
 import { padeStep } from '#dist/realtime/orbitals/pade.js';
-import { boronNitride, largest, polesOf, rowsOf, slow, withChannels } from '../support/dynamics.js';
+import { boronNitride, dimer, largest, polesOf, rowsOf, slow, withChannels } from '../support/dynamics.js';
 import { hasNwchemLibrary, methane, silicon, water } from '../support/orbitals.js';
 
 const gthWater = { atoms: water, basis: 'gth-dzvp', xc: 'pade' };
@@ -33,6 +34,36 @@ function expectPoles(expect, name, poles, energies, strengths) {
     strengths.map(() => 1),
     0.02,
   );
+}
+
+/** ε - 1 along x with H frozen, as a sum over the states of a crystal with four filled bands. */
+function kuboSum(system, { frequencies, broadening }, { backend }) {
+  return withChannels(system, backend, ({ model, state, problem }) => {
+    const { coupling } = new Frame(model, { gauge: 'velocity' });
+    const shifted = (k, a) => coupling.addTo(zeros(model.pairs.orbitals), k, { potential: [a, 0, 0] });
+    const terms = problem.kpoints.flatMap(({ k, weight }) => {
+      const { values, vectors } = new BlochSpace(model, k).states(state.hamiltonians[0]);
+      const v = adjointTimes(vectors, multiply(scale(add(shifted(k, 1e-4), shifted(k, -1e-4), -1), 5e3), vectors));
+      return range(4).flatMap((i) =>
+        range(values.length - 4, 4).map((j) => [values[j] - values[i], weight * Math.hypot(...entry(v, i, j)) ** 2]),
+      );
+    });
+    const eta = broadening / HARTREE;
+    return frequencies.map((frequency) => {
+      const omega = frequency / HARTREE;
+      return [0, 1].map((part) =>
+        sumOf(terms, ([gap, square]) => {
+          const [re, im] = [gap ** 2 - omega ** 2 + eta ** 2, 2 * omega * eta];
+          return (16 * Math.PI * square * [re, im][part]) / (volumeOf(problem.cell) * gap * (re ** 2 + im ** 2));
+        }),
+      );
+    });
+  });
+}
+
+function expectKubo(expect, rows, kubo) {
+  for (const [n, { frequency, epsilon }] of rows.entries())
+    expect.relative(`frozen ε - 1 at ${frequency} eV`, [epsilon[0] - 1, epsilon[1]], kubo[n], 0.01);
 }
 
 export const checks = [
@@ -101,35 +132,38 @@ export const checks = [
     for (const n of range(4))
       expect.relative(`ε_yy at ${frequencies[n]} eV`, rows[n + 4].epsilon, rows[n].epsilon, 0.01);
     const frozen = await rowsOf({ ...job, kernel: 'none' }, options);
-    const kubo = await withChannels(system, options.backend, ({ model, state, problem }) => {
-      const { coupling } = new Frame(model, { gauge: 'velocity' });
-      const shifted = (k, a) => coupling.addTo(zeros(model.pairs.orbitals), k, { potential: [a, 0, 0] });
-      const terms = problem.kpoints.flatMap(({ k, weight }) => {
-        const { values, vectors } = new BlochSpace(model, k).states(state.hamiltonians[0]);
-        const v = adjointTimes(vectors, multiply(scale(add(shifted(k, 1e-4), shifted(k, -1e-4), -1), 5e3), vectors));
-        return range(4).flatMap((i) =>
-          range(values.length - 4, 4).map((j) => [values[j] - values[i], weight * Math.hypot(...entry(v, i, j)) ** 2]),
-        );
-      });
-      const eta = broadening / HARTREE;
-      return frequencies.map((frequency) => {
-        const omega = frequency / HARTREE;
-        return [0, 1].map((part) =>
-          sumOf(terms, ([gap, square]) => {
-            const [re, im] = [gap ** 2 - omega ** 2 + eta ** 2, 2 * omega * eta];
-            return (16 * Math.PI * square * [re, im][part]) / (volumeOf(problem.cell) * gap * (re ** 2 + im ** 2));
-          }),
-        );
-      });
-    });
-    for (const [
-      n,
-      {
-        epsilon: [re, im],
-      },
-    ] of frozen.entries())
-      expect.relative(`frozen ε - 1 at ${frequencies[n]} eV`, [re - 1, im], kubo[n], 0.01);
+    expectKubo(expect, frozen, await kuboSum(system, job, options));
   }),
+  slow('5. h-BN in Gaussians with H frozen: the gap of PySCF as a line, and the Kubo sum', async (expect, options) => {
+    const mesh = { grid: [24, 24, 96] };
+    const system = { ...boronNitride, kpoints: { mesh: [3, 3, 1] }, basis: 'gth-dzvp', xc: 'pade', mesh };
+    const job = { task: 'dielectric', method: 'real-time', kernel: 'none', system, timeStep: 0.022 };
+    const line = { frequencies: [4.4, 4.5, 4.6], broadening: 0.5, window: 'gaussian' };
+    // Im ε is a Gaussian about the gap at K, whose logarithm is a parabola.
+    const [low, middle, high] = (await rowsOf({ ...job, ...line }, options)).map(({ epsilon }) => Math.log(epsilon[1]));
+    expect.near('the first line, eV', 4.5 + (0.05 * (low - high)) / (low - 2 * middle + high), 4.459, 0.01);
+    // Both sides share the ground state, so a coarser mesh will do. Re ε needs the shorter step, for the lines far above.
+    const coarse = { ...system, mesh: { grid: [15, 15, 60] } };
+    const spectrum = { ...job, system: coarse, frequencies: [0, 3, 5, 8], broadening: 1.5, timeStep: 0.01 };
+    expectKubo(expect, await rowsOf(spectrum, options), await kuboSum(coarse, spectrum, options));
+  }),
+  slow(
+    'a cubic crystal of H2 in Gaussians has the α of Casida, in the local field of Lorentz',
+    async (expect, options) => {
+      const [molecule, edge] = [{ atoms: dimer('H', 'H', 0.74), basis: 'gth-dzvp', xc: 'pade' }, 9.5];
+      const cell = range(3).map((i) => range(3).map((j) => (i === j ? edge : 0)));
+      const job = { task: 'polarizability', directions: ['z'], frequencies: [0, 13], broadening: 4 };
+      const alone = await rowsOf({ ...job, method: 'casida', system: molecule }, options);
+      const system = { ...molecule, cell, mesh: { grid: [80, 80, 80] } };
+      for (const [n, { frequency, alpha }] of (
+        await rowsOf({ ...job, method: 'real-time', system, timeStep: 0.005 }, options)
+      ).entries()) {
+        const own = alone[n].alpha[2][2];
+        const exact = over(own, minus(ONE, stretch(own, (4 * Math.PI) / (3 * (edge / BOHR) ** 3))));
+        expect.relative(`α at ${frequency} eV`, alpha[2][2], exact, 0.005);
+      }
+    },
+  ),
   slow('6. the current is ∂H/∂a, and a lattice vector changes nothing', async (expect, options) => {
     const system = { ...silicon, basis: 'sz', kpoints: { mesh: [2, 1, 1], shift: [0.3, 0, 0] } };
     await withChannels(system, options.backend, ({ model, channels }) => {
