@@ -92,7 +92,8 @@ export const checks = [
       );
       const [energies, strengths] = brightOf(result, 3);
       expect.near('energies', energies, [9.157, 10.227, 11.993, 12.314], 0.02);
-      expect.relative('strengths', strengths, [0.265, 0.08, 0.22, 0.206], 0.02);
+      for (const [n, strength] of [0.265, 0.08, 0.22, 0.206].entries())
+        expect.relative(`strength ${n + 1}`, strengths[n], strength, 0.02);
     },
   },
   {

@@ -8,7 +8,7 @@ import { sumOf } from '#dist/numerics/vectors.js';
 import { instantaneousStates } from '#dist/realtime/orbitals/detail.js';
 import { Frame } from '#dist/realtime/orbitals/frame.js';
 import { boronNitride, dimer, largest, polesOf, rowsOf, slow, withChannels } from '../support/dynamics.js';
-import { DEBIAN_PSEUDO } from '../support/espresso.js';
+import { DEBIAN_PSEUDO, inFolder } from '../support/espresso.js';
 import { silicon } from '../support/orbitals.js';
 
 const vbc = `${DEBIAN_PSEUDO}/Si.pz-vbc.UPF`;
@@ -16,6 +16,16 @@ const aluminium = `${DEBIAN_PSEUDO}/Al.pz-vbc.UPF`;
 const small = { ...silicon, basis: 'sz', mesh: { grid: [12, 12, 12] } };
 const strong = { kind: 'gaussian', direction: [1, 0.3, 0.2], amplitude: 0.5, frequency: 3, width: 1 };
 const currents = (rows) => rows.map(({ current }) => current);
+
+/**
+ * The largest error of any component at any time, as a share of that value. J starts from 0 and passes through it, where
+ * rounding of some 1e-13 is all there is, so values below 1e-4 of the peak are measured against that.
+ */
+function worstShare(obtained, expected) {
+  const [values, exact] = [obtained.flat(), expected.flat()];
+  const least = 1e-4 * largest(exact);
+  return largest(exact.map((value, n) => (values[n] - value) / Math.max(Math.abs(value), least)));
+}
 
 /** |J(nω)|² along the field for n = 1, 2, 3, under a pulse whose vector potential is sin² over `cycles`. */
 async function harmonics(system, direction, amplitude, { frequency, cycles, steps }, options) {
@@ -84,12 +94,8 @@ export const checks = [
       cell: [first.map((x) => 2 * x), ...others],
       mesh: { grid: [24, 12, 12] },
     };
-    expect.relative(
-      'J(t) of the doubled cell',
-      currents(await rowsOf({ ...job, system: doubled }, options)),
-      currents(rows),
-      1e-6,
-    );
+    const folded = currents(await rowsOf({ ...job, system: doubled }, options));
+    expect.below('each value of J(t) in the doubled cell', worstShare(folded, currents(rows)), 1e-6);
     const error = (list) => {
       const work = (5.43 ** 3 / 4) * list[1].time * sumOf(list, ({ current, field }) => dot(current, field));
       return Math.abs(work / (list.at(-1).energy - list[0].energy) - 1);
@@ -162,6 +168,19 @@ export const checks = [
       0.01,
     );
   }),
+  slow('6. H2: a step gives the α(ω) of a kick', (expect, options) =>
+    inFolder({}, async (folder) => {
+      const system = { atoms: dimer('H', 'H', 0.77), basis: 'gth-dzvp', quadrature: 'coarse' };
+      const frequencies = [0, 8, 13, 20];
+      const spectrum = { frequencies, broadening: 1.5 };
+      const field = { kind: 'step', direction: 'z', amplitude: 0.01 };
+      await rowsOf({ system, field, timeStep: 0.008, duration: 3.2, save: 'h2.run' }, { ...options, folder });
+      const stepped = await rowsOf({ task: 'analysis', run: 'h2.run', ...spectrum }, { ...options, folder });
+      const kick = { task: 'polarizability', method: 'real-time', system, directions: ['z'], timeStep: 0.008 };
+      for (const [n, { alpha }] of (await rowsOf({ ...kick, ...spectrum }, options)).entries())
+        expect.relative(`α at ${frequencies[n]} eV`, stepped[n].alpha[2], alpha[2][2], 0.01);
+    }),
+  ),
   slow('8. silicon on a 2×2×2 mesh has only odd harmonics', async (expect, options) => {
     // 1e11 W/cm²
     const run = (sign) =>
@@ -173,14 +192,8 @@ export const checks = [
         options,
       );
     const [forward, backward] = [await run(1), await run(-1)];
-    expect.relative(
-      'J under the reversed field',
-      currents(backward.rows)
-        .flat()
-        .map((x) => -x),
-      currents(forward.rows),
-      1e-6,
-    );
+    const reversed = currents(backward.rows).map((current) => current.map((x) => -x));
+    expect.below('each value of J under the reversed field', worstShare(reversed, currents(forward.rows)), 1e-6);
   }),
   slow('8. h-BN on a 3×3 mesh has even harmonics along the bond only', async (expect, options) => {
     const system = { ...boronNitride, basis: 'sz', kpoints: { mesh: [3, 3, 1] }, mesh: { grid: [12, 12, 48] } };
