@@ -8,6 +8,7 @@ import { adjointTimes, multiply } from '../../linalg/dense.js';
 import { entry, range } from '../../linalg/matrix.js';
 import { type RealMatrix, realProduct, realZeros, symmetricEigen } from '../../linalg/real.js';
 import { dot, oriented, scaled, type Vector3, vectorAt } from '../../model/structure.js';
+import { isWithinLevel } from './ground.js';
 
 export interface StatePair {
   spin: number;
@@ -41,7 +42,7 @@ export function statePairs({ channels }: OrbitalState): StatePair[] {
           energy: values[to] - values[from],
           share: weight * (occupations[from] - occupations[to]),
         }))
-        .filter(({ share }) => Math.abs(share) > LEAST_SHARE),
+        .filter(({ share, energy }) => Math.abs(share) > LEAST_SHARE && !isWithinLevel(energy, share)),
     ),
   );
   const refuse = (reason: string, remedy: string): GreenwaveError =>

@@ -88,6 +88,13 @@ export function requireGap({ filling }: CrystalGround, from: States, to: States)
     );
 }
 
+/**
+ * Whether two states of a molecule are one partly filled level, which only the error of the integration splits. They
+ * make no pair: at z = 0 it would add the slope of the smearing to α, along whichever axis that error chose.
+ */
+export const isWithinLevel = (energy: number, electrons: number): boolean =>
+  Math.abs(energy) < 1e-4 && Math.abs(electrons) < 0.1;
+
 /** The curvature diverges as the density vanishes, so it is taken no lower than this. */
 const THINNEST = 1e-8;
 

@@ -1,5 +1,6 @@
 // The dielectric function of a crystal in its product basis: Koval, Ljungberg, Foerster and Sánchez-Portal (2015).
 // A point of the scan is one q with a batch of frequencies, which are advanced together.
+import { occupationAt } from '../../dft/occupations.js';
 import { functionsInParts } from '../../dft/orbitals/on-points.js';
 import { harmonicsOf, type Waves, wavesOf, wavesWithin } from '../../dft/planewave/grid.js';
 import { nodesOf } from '../../electrostatics/mesh.js';
@@ -143,6 +144,9 @@ export const productPermittivity: Evaluator<CrystalProblem, CrystalPoint, Permit
       return { values, vectors, occupations };
     };
     const onMesh = ground.kpoints.map(({ k }) => solved(k));
+    const { filling } = ground;
+    const occupation =
+      'bands' in filling ? undefined : (level: number) => 2 * occupationAt(level, filling.fermiLevel, filling.smearing);
     function atTransfer(q: Vector3): {
       q: Vector3;
       transitions: Transitions;
@@ -157,7 +161,7 @@ export const productPermittivity: Evaluator<CrystalProblem, CrystalPoint, Permit
       const head = wavesOf(ground.cell, q, new Int32Array(3), false);
       const coulomb = (4 * Math.PI) / (Math.abs(volumeOf(ground.cell)) * head.squares[0]);
       const wave = adjoint(formFactors(ground, basis, q, head));
-      return { q, transitions: new Transitions(channels, q, false), interaction, wave, coulomb };
+      return { q, transitions: new Transitions(channels, q, false, occupation), interaction, wave, coulomb };
     }
     let current: ReturnType<typeof atTransfer> | undefined;
     return {

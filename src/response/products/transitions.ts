@@ -5,7 +5,7 @@ import type { KernelObject } from '../../linalg/kernel-object.js';
 import { adjoint, conjugate, type Matrix, pickColumns, range, zeros } from '../../linalg/matrix.js';
 import type { Vector3 } from '../../model/structure.js';
 import { joinVectors } from '../../numerics/vectors.js';
-import type { States } from '../orbitals/ground.js';
+import { isWithinLevel, type States } from '../orbitals/ground.js';
 
 /** With time reversal, the pairs from k up to k + q also stand for those from -k - q down to -k. */
 export interface Channel {
@@ -17,6 +17,8 @@ export interface Channel {
 
 /** A smaller difference of occupations makes no pair. */
 const LEAST_DIFFERENCE = 1e-9;
+/** In hartree. Levels that are closer count as this far apart, where the difference of their occupations is not noise. */
+const DEGENERATE = 1e-6;
 
 export class Transitions {
   /** The smallest energy of a pair. */
@@ -32,19 +34,30 @@ export class Transitions {
     Float64Array,
   ];
 
-  /** `real` is for the states of a molecule. */
-  constructor(channels: Channel[], q: Vector3, real: boolean) {
+  /**
+   * `real` is for the states of a molecule. With the `occupation` of a level in a metal, equal levels at k and k + q
+   * screen a static field by its slope.
+   */
+  constructor(channels: Channel[], q: Vector3, real: boolean, occupation?: (level: number) => number) {
     const numbers = ({ data }: Matrix): Float64Array => (real ? data.filter((_, at) => at % 2 === 0) : data);
     let gap = Number.POSITIVE_INFINITY;
     const parts = channels.map(({ weight, from, to }) => {
-      const lower = range(from.values.length).filter((n) => Math.abs(from.occupations[n]) > LEAST_DIFFERENCE);
-      const upper = range(to.values.length).filter((m) => Math.abs(2 - to.occupations[m]) > LEAST_DIFFERENCE);
+      // Whole ranges, since in an excited configuration an empty state may lie below a full one.
+      const lower = range(from.occupations.findLastIndex((f) => Math.abs(f) > LEAST_DIFFERENCE) + 1);
+      const open = to.occupations.findIndex((f) => Math.abs(2 - f) > LEAST_DIFFERENCE);
+      const upper = open < 0 ? [] : range(to.values.length - open, open);
       const gaps = Float64Array.from(upper.flatMap((m) => lower.map((n) => to.values[m] - from.values[n])));
       const shares = gaps.map((energy, at) => {
-        const difference =
-          from.occupations[lower[at % lower.length]] - to.occupations[upper[Math.floor(at / lower.length)]];
-        if (energy <= 0 || Math.abs(difference) <= LEAST_DIFFERENCE) return 0;
-        gap = Math.min(gap, energy);
+        const [n, m] = [lower[at % lower.length], upper[Math.floor(at / lower.length)]];
+        let difference = from.occupations[n] - to.occupations[m];
+        if (real && isWithinLevel(energy, difference)) return 0;
+        if (occupation && Math.abs(energy) < DEGENERATE) {
+          gaps[at] = DEGENERATE;
+          // Half, since such a pair counts as rising in both directions.
+          difference = (occupation(from.values[n] - DEGENERATE / 2) - occupation(from.values[n] + DEGENERATE / 2)) / 2;
+        }
+        if (gaps[at] <= 0 || Math.abs(difference) <= LEAST_DIFFERENCE) return 0;
+        gap = Math.min(gap, gaps[at]);
         return weight * difference;
       });
       return {
