@@ -81,7 +81,28 @@ export function diamondLike(element, constant, shift = [0, 0, 0]) {
   };
 }
 
-/** χ⁰(G, G') by Adler and Wiser's sum over all empty states, with the matrix elements of the mesh. */
+/** Of an insulator: its filled states at k with its empty ones at k + q, and the pairs that time reversal makes of them. */
+const acrossGap = ({ bands }, z) => ({
+  lower: [0, bands],
+  upper: [bands],
+  factor: (from, to) => minus(over([2, 0], [z[0] - to + from, z[1]]), over([2, 0], [z[0] + to - from, z[1]])),
+});
+
+/** Of a metal with Fermi-Dirac smearing: all pairs, up and down, without time reversal. So q must join points of the mesh. */
+function allPairs({ fermiLevel, smearing: { width } }, z) {
+  const filled = (level) => 1 - Math.tanh((level - fermiLevel) / (2 * width));
+  return {
+    lower: [0],
+    upper: [0],
+    factor(from, to) {
+      const detuning = [z[0] - to + from, z[1]];
+      if (Math.hypot(...detuning) > 1e-7) return over([filled(from) - filled(to), 0], detuning);
+      return [(-filled(from) * (2 - filled(from))) / (2 * width), 0];
+    },
+  };
+}
+
+/** χ⁰(G, G') by Adler and Wiser's sum over all states, with the matrix elements of the mesh. */
 export function summedResponse(ground, q, z, cutoff) {
   const pairs = pairsOf(ground);
   const mesh = new CrystalMesh(ground, pairs);
@@ -91,24 +112,25 @@ export function summedResponse(ground, q, z, cutoff) {
     space.matrixOf(tabulate(squares.length, 1, (n) => Number(n === g))),
   );
   const response = zeros(squares.length);
-  const { bands } = ground.filling;
+  const { lower, upper, factor } = ('bands' in ground.filling ? acrossGap : allPairs)(ground.filling, z);
   for (const { k, weight } of ground.kpoints) {
     const [from, to] = [statesAt(ground, pairs, k), statesAt(ground, pairs, moved(k, q))];
-    const [filled, empty] = [
-      block(from.vectors, 0, pairs.orbitals, 0, bands),
-      block(to.vectors, 0, pairs.orbitals, bands),
+    const [left, right] = [
+      block(from.vectors, 0, pairs.orbitals, ...lower),
+      block(to.vectors, 0, pairs.orbitals, ...upper),
     ];
     const data = joinVectors(
       matrices.map(
-        ([re, im]) => adjointTimes(empty, multiply(add(pairs.atK(re, k), pairs.atK(im, k), [0, 1]), filled)).data,
+        ([re, im]) => adjointTimes(right, multiply(add(pairs.atK(re, k), pairs.atK(im, k), [0, 1]), left)).data,
       ),
     );
-    const elements = { rows: empty.cols * bands, cols: squares.length, data };
-    const factors = range(elements.rows).map((pair) => {
-      const gap = to.values[bands + (pair % empty.cols)] - from.values[Math.floor(pair / empty.cols)];
-      const share = [(2 * weight) / mesh.volume, 0];
-      return minus(over(share, [z[0] - gap, z[1]]), over(share, [z[0] + gap, z[1]]));
-    });
+    const elements = { rows: right.cols * left.cols, cols: squares.length, data };
+    const factors = range(elements.rows).map((pair) =>
+      stretch(
+        factor(from.values[Math.floor(pair / right.cols)], to.values[upper[0] + (pair % right.cols)]),
+        weight / mesh.volume,
+      ),
+    );
     accumulate(response, multiply(scaleColumns(adjoint(elements), factors), elements));
   }
   space.dispose();

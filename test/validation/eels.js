@@ -1,4 +1,4 @@
-// The energy loss of silicon in the product basis, against sums over states and against Quantum ESPRESSO 6.7.
+// The energy loss of silicon, aluminium and graphene in the product basis, against sums over states and against Quantum ESPRESSO 6.7.
 import { existsSync } from 'node:fs';
 import { wavesOf, wavesWithin } from '#dist/dft/planewave/grid.js';
 import { crystalGround, inHartree, productsOf } from '#dist/job/orbital-response.js';
@@ -12,6 +12,7 @@ import { pairsOf, statesAt } from '#dist/response/orbitals/ground.js';
 import { ProductBasis } from '#dist/response/products/basis.js';
 import { formFactors, hartreeKernel } from '#dist/response/products/crystal.js';
 import { Transitions } from '#dist/response/products/transitions.js';
+import { hasDebianPseudo, pwInput, runInput } from '../support/espresso.js';
 import { orbitalProblem } from '../support/orbitals.js';
 import { diamondLike, resultsOf, summedResponse } from '../support/products.js';
 import { referencePath } from '../support/reference.js';
@@ -55,6 +56,18 @@ function denseEpsilon(ground, q, z, cutoff) {
   );
 }
 
+/** ∫ ω loss dω in eV², by the trapezoidal rule. */
+const momentOf = (rows) =>
+  rows.slice(1).reduce((sum, { frequency, loss }, n) => {
+    const before = rows[n];
+    return sum + ((frequency * loss + before.frequency * before.loss) * (frequency - before.frequency)) / 2;
+  }, 0);
+
+function headOf({ waves, inverse }) {
+  const head = waves.findIndex((wave) => wave.every((n) => n === 0));
+  return entry(inverse, head, head);
+}
+
 function lossCheck(name, kernel, q, [height, place, still]) {
   return {
     name,
@@ -69,19 +82,74 @@ function lossCheck(name, kernel, q, [height, place, still]) {
       expect.relative('its height', peak.loss, height, 0.2);
       expect.relative('ε(q, 0)', rows[0].epsilon[0], still, 0.1);
       expect.above('the least loss', Math.min(...rows.slice(1).map(({ loss }) => loss)), 0);
-      const moments = rows.map(({ frequency, loss }) => frequency * loss);
-      const integral = moments
-        .slice(1)
-        .reduce((sum, moment, n) => sum + ((moment + moments[n]) * (frequencies[n + 1] - frequencies[n])) / 2, 0);
-      expect.relative(
-        'D. electrons in the f-sum',
-        ((integral / HARTREE ** 2) * 10.26 ** 3) / 4 / (2 * Math.PI ** 2),
-        7.19,
-        0.1,
-      );
+      const electrons = ((momentOf(rows) / HARTREE ** 2) * 10.26 ** 3) / 4 / (2 * Math.PI ** 2);
+      expect.relative('D. electrons in the f-sum', electrons, 7.19, 0.02);
     },
   };
 }
+
+/** The sum is the whole of χ⁰, where the product basis takes half of it and time reversal. */
+function summedMetalCheck(name, system, q) {
+  return {
+    name: `A. ${name}, against the sum over all pairs of states`,
+    slow: true,
+    async run(expect, backend) {
+      const cutoff = 60;
+      const ground = await crystalGround(await orbitalProblem(system), { backend });
+      // This q joins equal levels at the Fermi surface, which screen a static field only.
+      for (const [frequency, broadening] of [
+        [0, 0],
+        [15, 0.5],
+      ]) {
+        const given = { ...job, system, q, frequencies: [frequency], broadening, cutoff };
+        const [{ epsilon }] = await resultsOf(given, { backend });
+        const z = [frequency / HARTREE, broadening / HARTREE];
+        const summed = withBackend(backend, () => headOf(summedResponse(ground, q, z, cutoff / HARTREE)));
+        expect.relative(`ε⁻¹ at ${frequency} + ${broadening}i eV`, over(ONE, epsilon), summed, 0.01);
+      }
+    },
+  };
+}
+
+/** `table` has ω in eV, Re 1/ε and the loss, and `moment` is ∫ ω loss dω up to 60 eV: by turbo_eels.x with η = 1 eV. */
+function espressoCheck(name, input, more, { table, moment }, tolerance) {
+  return {
+    name: `${name}, against plane waves`,
+    slow: true,
+    skip: !hasDebianPseudo,
+    async run(expect, backend) {
+      const given = { ...job, ...more, system: { ...system, file: 'pw.in' }, frequencies: range(61), broadening: 1 };
+      const rows = await runInput(pwInput(input), given, { backend });
+      expect.relative('ε⁻¹(q, 0)', 1 / rows[0].epsilon[0], table[0][1], 0.02);
+      expect.relative(
+        'Re 1/ε and the loss',
+        table.map(([frequency]) => [over(ONE, rows[frequency].epsilon)[0], rows[frequency].loss]),
+        table.map(([, ...values]) => values),
+        tolerance,
+      );
+      expect.above('the least loss', Math.min(...rows.slice(1).map(({ loss }) => loss)), 0);
+      expect.relative('the f-sum, eV²', momentOf(rows), moment, 0.05);
+    },
+  };
+}
+
+const fcc = diamondLike('Al', 7.6);
+const aluminium = { ...fcc, atoms: fcc.atoms.slice(0, 1), basis: 'szp', kpoints: { mesh: [4, 4, 4] }, smearing: 0.5 };
+const graphene = {
+  atoms: [
+    ['C', 0, 0, 0],
+    ['C', 1.23, 1.23 / Math.sqrt(3), 0],
+  ],
+  cell: [
+    [2.46, 0, 0],
+    [1.23, 1.23 * Math.sqrt(3), 0],
+    [0, 0, 7],
+  ],
+  basis: 'sz',
+  pseudopotentials: { C: 'troullier-martins' },
+  kpoints: { mesh: [3, 3, 1] },
+  smearing: 0.3,
+};
 
 export const checks = [
   {
@@ -93,13 +161,68 @@ export const checks = [
       const [{ epsilon }] = await resultsOf(given, { backend });
       const ground = await crystalGround(await orbitalProblem(small), { backend });
       withBackend(backend, () => {
-        const { waves, inverse } = summedResponse(ground, q, z, cutoff / HARTREE);
-        const head = waves.findIndex((wave) => wave.every((n) => n === 0));
-        expect.relative('ε⁻¹ against the sum', over(ONE, epsilon), entry(inverse, head, head), 0.01);
+        const summed = headOf(summedResponse(ground, q, z, cutoff / HARTREE));
+        expect.relative('ε⁻¹ against the sum', over(ONE, epsilon), summed, 0.01);
         expect.relative('ε against the dense solve', epsilon, denseEpsilon(ground, q, z, cutoff / HARTREE), 1e-8);
       });
     },
   },
+  summedMetalCheck('aluminium', aluminium, [0, 0.25, 0.25]),
+  summedMetalCheck('graphene', graphene, [1 / 3, -1 / 3, 0]),
+  // The card allows DZP 20 % in the height of a peak.
+  espressoCheck(
+    'aluminium with the LDA kernel',
+    {
+      system: "ibrav=2, celldm(1)=7.6, ecutwfc=16, occupations='smearing', smearing='gaussian', degauss=0.05",
+      species: { Al: 'Al.pz-vbc.UPF' },
+      atoms: [['Al', 0, 0, 0]],
+      kpoints: 'automatic\n6 6 6 0 0 0',
+    },
+    { kernel: 'alda', q: alongX(1 / 3) },
+    {
+      table: [
+        [0, 0.0569, 0.0],
+        [5, -0.0044, 0.0966],
+        [10, -0.4567, 0.2195],
+        [14, -1.9507, 1.7974],
+        [15, -1.9579, 3.8239],
+        [16, 1.1864, 5.7685],
+        [17, 3.6263, 3.2529],
+        [20, 2.4411, 0.5102],
+      ],
+      moment: 365.3,
+    },
+    0.06,
+  ),
+  espressoCheck(
+    'graphene in RPA',
+    {
+      system:
+        "ibrav=4, celldm(1)=4.65, celldm(3)=3, ecutwfc=45, occupations='smearing', smearing='gaussian', degauss=0.03",
+      species: { C: 'C.UPF' },
+      atoms: [
+        ['C', 1 / 3, 2 / 3, 0],
+        ['C', 2 / 3, 1 / 3, 0],
+      ],
+      unit: 'crystal',
+      kpoints: 'automatic\n6 6 1 0 0 0',
+    },
+    { q: [0, 1 / 6, 0] },
+    {
+      table: [
+        [0, 0.4004, 0.0],
+        [4, 0.3809, 0.1294],
+        [7, 0.5061, 0.4164],
+        [10, 0.6875, 0.1401],
+        [16, 0.373, 0.2851],
+        [20, 0.6479, 0.6973],
+        [24, 0.7159, 0.8787],
+        [28, 1.279, 0.6471],
+      ],
+      moment: 380,
+    },
+    0.1,
+  ),
   lossCheck('B. RPA at small q', 'rpa', 0.11545, [3.14, 16.85, 11.39]),
   lossCheck('C. the LDA kernel at q = (0.5, 0, 0)', 'alda', 0.5, [3.24, 18, 7.258]),
   {
@@ -121,29 +244,29 @@ export const checks = [
     slow: true,
     async run(expect, backend) {
       const q = [0.1, 0.2, -0.05];
+      const frequencies = [3, 16];
       const run = async (changes, transfer = q) =>
         (
           await resultsOf(
-            { ...job, system: { ...small, ...changes }, q: transfer, frequencies: [3, 16], broadening: 1 },
+            { ...job, system: { ...small, ...changes }, q: transfer, frequencies, broadening: 1 },
             { backend },
           )
         ).map(({ epsilon }) => over(ONE, epsilon));
       const { atoms, cell } = small;
       const movedBy = ([label, ...position], vector) => [label, ...moved(position, vector)];
       const plain = await run({});
-      expect.relative('all atoms shifted', await run(diamondLike('Si', 10.26, [0.031, 0.17, -0.06])), plain, 1e-3);
-      expect.relative(
-        'one atom in another cell',
-        await run({ atoms: [atoms[0], movedBy(atoms[1], cell[1])] }),
-        plain,
-        1e-6,
-      );
+      const compare = (label, values, tolerance) => {
+        for (const [n, value] of values.entries())
+          expect.relative(`${label}, ${frequencies[n]} eV`, value, plain[n], tolerance);
+      };
+      compare('all atoms shifted', await run(diamondLike('Si', 10.26, [0.031, 0.17, -0.06])), 1e-3);
+      compare('one atom in another cell', await run({ atoms: [atoms[0], movedBy(atoms[1], cell[1])] }), 1e-6);
       const doubled = {
         atoms: [...atoms, ...atoms.map((atom) => movedBy(atom, cell[0]))],
         cell: [cell[0].map((x) => 2 * x), cell[1], cell[2]],
         kpoints: { mesh: [1, 2, 2] },
       };
-      expect.relative('the doubled cell', await run(doubled, [2 * q[0], q[1], q[2]]), plain, 1e-3);
+      compare('the doubled cell', await run(doubled, [2 * q[0], q[1], q[2]]), 1e-3);
     },
   },
   {

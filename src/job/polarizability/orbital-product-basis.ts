@@ -100,7 +100,7 @@ function asCluster(periodic: MoleculeGround, warn: JobContext['warn']): Molecule
     );
   if (axes.length > 0)
     warn(
-      `the atoms touch their images along lattice vector ${axes.join(' and ')}. There α depends on where the cell is cut, and has no meaning. Widen the cell`,
+      `the atoms touch their images along lattice vector ${axes.join(' and ')}. There α depends on where the cell is cut, and has no meaning. Along the others, its lines may be off by a tenth. Widen the cell`,
     );
   return ground;
 }
