@@ -8,9 +8,11 @@ import { sampled } from '#dist/dft/orbitals/radial-table.js';
 import { fitCharges, shellOf } from '#dist/electrostatics/esp.js';
 import { IsolatedPoisson } from '#dist/electrostatics/isolated.js';
 import { nodesOf } from '#dist/electrostatics/mesh.js';
+import { readDocument } from '#dist/io/document.js';
 import { withOrbitalState } from '#dist/job/orbital-system.js';
 import { kernels } from '#dist/linalg/backend.js';
 import { BOHR, HARTREE, RYDBERG } from '#dist/model/units.js';
+import { root } from '../../scripts/sources.js';
 import { DEBYE, orbitalProblem, orbitalState, water } from '../support/orbitals.js';
 import { difference } from '../support/validation.js';
 
@@ -52,6 +54,8 @@ function withClouds(intervals, options, work) {
 }
 
 const cube = (n) => [n, n, n];
+
+const cappedEthane = () => readDocument(`${root}/examples/orbitals/design-atom.yaml`);
 
 export const checks = [
   {
@@ -199,6 +203,42 @@ export const checks = [
           1e-3,
         );
       }
+    },
+  },
+  {
+    // pw.x 6.7 with the generated potentials as UPF files, at 170 Ry, isolated in a box of 16 bohr.
+    name: 'C2. a design atom in a molecule, against plane waves',
+    slow: true,
+    async run(expect, backend) {
+      const { system } = await cappedEthane();
+      const { totalEnergy, kpoints } = await orbitalState(
+        { ...system, basis: { size: 'tz2p', energyShift: 0.01 } },
+        {},
+        { backend },
+      );
+      // The tolerances are those of the basis: silicon in TZ2P lies 0.12 eV for each atom above its limit.
+      const excess = (totalEnergy + 37.15392 * RYDBERG) / system.atoms.length;
+      expect.above('eV for each atom above the limit', excess, 0);
+      expect.below('the same', excess, 0.15);
+      expect.near(
+        'the filled levels, eV',
+        kpoints[0].energies.slice(0, 7),
+        [-18.811, -15.061, -11.031, -10.211, -9.318, -8.576, -4.904],
+        0.12,
+      );
+    },
+  },
+  {
+    // Ethane by PySCF 2.14 in 6-311G** and the LDA.
+    name: 'C2. the example of a design atom keeps the methyl group of ethane',
+    slow: true,
+    async run(expect, backend) {
+      const { system, relax } = await cappedEthane();
+      const { atoms } = await orbitalState(system, { relax }, { backend });
+      const fromCarbon = (atom) => Math.hypot(...[1, 2, 3].map((n) => atoms[atom][n] - atoms[0][n]));
+      expect.near('C-H, Å', [1, 2, 3].map(fromCarbon), [1.104, 1.104, 1.104], 0.01);
+      // The card's 0.01 Å is for atoms away from the cut.
+      expect.near('the bond to the design atom, Å', fromCarbon(4), 1.513, 0.035);
     },
   },
 ];

@@ -1,10 +1,11 @@
 // Checks 5 and 6 of the card on isolated molecules.
 
+import { range } from '#dist/linalg/matrix.js';
 import { dot, norm } from '#dist/model/structure.js';
-import { RYDBERG } from '#dist/model/units.js';
+import { HARTREE, RYDBERG } from '#dist/model/units.js';
 import { extractLines } from '#dist/response/lines/extraction.js';
 import { modelSpectrum } from '../support/lines.js';
-import { paperWater, resultsOf } from '../support/products.js';
+import { meanAlpha, paperWater, resultsOf } from '../support/products.js';
 
 const LINES = [
   [0.075748, 0.1967],
@@ -13,6 +14,8 @@ const LINES = [
   [0.1576, 0.05],
   [0.18, 0.02],
 ];
+
+const energiesOf = (list) => list.map(({ energy }) => energy / RYDBERG);
 
 export const checks = [
   {
@@ -45,7 +48,7 @@ export const checks = [
         { backend },
       );
       const bright = excitations.filter(({ strength }) => strength > 1e-4);
-      // The product basis has another kernel, by the error of its fit.
+      // The product basis has another kernel, by the error of its fit. The next check holds it to the card.
       for (const [method, [tolerance, share]] of Object.entries({
         casida: [1e-5, 0.005],
         'product-basis': [5e-4, 0.015],
@@ -54,7 +57,6 @@ export const checks = [
           { ...common, method, task: 'lines', frequencies: { from: 6, to: 20 } },
           { backend },
         );
-        const energiesOf = (list) => list.map(({ energy }) => energy / RYDBERG);
         expect.near(`${method}: energies, Ry`, energiesOf(lines), energiesOf(bright), tolerance);
         expect.near(
           'strengths, over the true ones',
@@ -72,6 +74,36 @@ export const checks = [
           1e-4,
         );
       }
+    },
+  },
+  {
+    name: '6. the lines of water in the product basis, against the poles of its own α',
+    slow: true,
+    async run(expect, backend) {
+      const common = { system: paperWater, method: 'product-basis' };
+      const lines = await resultsOf({ ...common, task: 'lines', frequencies: { from: 6, to: 20 } }, { backend });
+      // So near a pole, and without a broadening, 1/α = (Ω² - ω²)/f. Two samples give both, with no fit.
+      const frequencies = lines.flatMap(({ energy }) => [energy - 2e-4, energy + 2e-4]);
+      const rows = await resultsOf(
+        { ...common, task: 'polarizability', frequencies, broadening: 0, tolerance: 1e-8 },
+        { backend },
+      );
+      const poles = range(lines.length).map((n) => {
+        const [[x, y], [u, v]] = [2 * n, 2 * n + 1].map((at) => [
+          (frequencies[at] / HARTREE) ** 2,
+          1 / meanAlpha(rows[at])[0],
+        ]);
+        const strength = (u - x) / (y - v);
+        return { energy: HARTREE * Math.sqrt(x + strength * y), strength };
+      });
+      expect.equal('lines', lines.length, 5);
+      expect.near('energies, Ry', energiesOf(lines), energiesOf(poles), 1e-5);
+      expect.near(
+        'strengths, over the true ones',
+        lines.map(({ strength }, n) => strength / poles[n].strength),
+        poles.map(() => 1),
+        0.005,
+      );
     },
   },
 ];

@@ -153,12 +153,12 @@ export const checks = [
       kpoints: 'automatic\n2 2 2 1 1 1',
     });
     const limit = (await groundState(input, {}, options)).totalEnergy;
-    let before = Number.POSITIVE_INFINITY;
+    let before;
     for (const basis of ['sz', 'szp', 'dzp', 'tzp', 'tz2p', '4z4p']) {
       const excess =
         ((await groundState(input, { system: { file: 'pw.in', basis } }, options)).totalEnergy - limit) / 2;
       expect.above(`${basis}: eV for each atom above the limit`, excess, 0);
-      expect.below(`${basis}: the same, against the basis before`, excess, before);
+      if (before !== undefined) expect.below(`${basis}: the same, against the basis before`, excess, before);
       before = excess;
     }
     expect.below('what is left', before, 0.1);

@@ -1,15 +1,18 @@
 // Dielectric matrices in local orbitals, against sums over states, plane waves and the paper of Hübener et al.
 import { existsSync } from 'node:fs';
 import { reciprocalOf } from '#dist/dft/lattice-points.js';
-import { crystalGround } from '#dist/job/orbital-response.js';
+import { crystalGround, gmresSettings } from '#dist/job/orbital-response.js';
 import { withBackend } from '#dist/linalg/backend.js';
 import { conj, phase, times } from '#dist/linalg/complex.js';
 import { entry, range } from '#dist/linalg/matrix.js';
 import { dot, toCartesian } from '#dist/model/structure.js';
 import { HARTREE } from '#dist/model/units.js';
+import { meshCutoff } from '#dist/response/orbitals/mesh-waves.js';
+import { orbitalSternheimer } from '#dist/response/orbitals/sternheimer.js';
 import { orbitalProblem } from '../support/orbitals.js';
 import { diamondLike, resultsOf, summedResponse } from '../support/products.js';
 import { referencePath } from '../support/reference.js';
+import { withTripleZeta } from '../support/split-basis.js';
 
 const job = { task: 'dielectric', method: 'sternheimer', kernel: 'rpa', frequencies: [0] };
 const small = { ...diamondLike('Si', 10.26), basis: 'sz', kpoints: { mesh: [2, 2, 2] } };
@@ -19,6 +22,22 @@ const reference = { slow: true, skip: !existsSync(file) };
 const sized = (size, more) => ({ size, energyShift: 0.01, ...more });
 const staticEpsilon = async (system, more, backend) =>
   (await resultsOf({ ...job, system, ...more }, { backend }))[0].epsilon[0];
+
+/** Silicon in the paper's TZP, at its q of 0.01 · 2π/a. */
+async function inPaperBasis(splitNorm, backend) {
+  const problem = withTripleZeta(await orbitalProblem({ file, basis: sized('szp') }), splitNorm);
+  const ground = await crystalGround(problem, { backend });
+  return withBackend(backend, () => {
+    const settings = { ...gmresSettings({ tolerance: 1e-3 }), cutoff: meshCutoff(ground) };
+    const posed = orbitalSternheimer.prepare({ ground, kernel: 'rpa', settings });
+    const { inverse } = posed.evaluate({ q: [-0.005, 0, -0.005], z: [0, 0], column: [0, 0, 0], rows: [[0, 0, 0]] });
+    posed.dispose();
+    return {
+      epsilon: 1 / inverse[0][0],
+      radii: ground.species[0].shells.filter(({ l }) => l === 1).map(({ cutoff }) => cutoff),
+    };
+  });
+}
 
 export const checks = [
   ...[
@@ -103,7 +122,21 @@ export const checks = [
     },
   },
   {
-    name: 'C. silicon in TZP, against plane waves and the product basis',
+    name: "C, E. silicon in TZP with SIESTA's split norm, which is the card's",
+    ...reference,
+    async run(expect, backend) {
+      const [usual, wide] = [await inPaperBasis(0.15, backend), await inPaperBasis(0.5, backend)];
+      expect.near("the paper's radii of the first two p functions", usual.radii.slice(0, 2), [9.3, 5.5], 0.05);
+      expect.relative('RPA', usual.epsilon, 13.23, 0.05);
+      expect.below(
+        'the error with a split norm of 0.5',
+        Math.abs(wide.epsilon - 13.23),
+        Math.abs(usual.epsilon - 13.23),
+      );
+    },
+  },
+  {
+    name: 'C. silicon in our TZP, against plane waves and the product basis',
     ...reference,
     async run(expect, backend) {
       const system = { file, basis: sized('tzp') };
@@ -111,7 +144,7 @@ export const checks = [
         await staticEpsilon(system, {}, backend),
         await staticEpsilon(system, { kernel: 'none' }, backend),
       ];
-      // The card expects 5 %. One polarisation function leaves 5.1 %, and check E shows that a second closes the gap.
+      // The card's 5 % is met above, in its basis. Our further ζ are shorter, and leave 5.1 %.
       expect.relative('RPA', screened, 13.23, 0.06);
       expect.near('over that without local fields', screened / bare, 0.9, 0.03);
       expect.relative(
@@ -169,7 +202,9 @@ export const checks = [
       const polarised = await of(sized('tzp'));
       expect.relative('TZ2P against plane waves', plateau, 13.23, 0.025);
       expect.below('SZ', await of(sized('sz')), 0.75 * plateau);
-      expect.relative('SZP against TZP', await of(sized('szp')), polarised, 0.12);
+      // This misses the card's 10 %: SZP lies 10.4 % below TZP, and 15 % below plane waves. The likely cause is our d
+      // function, whose mean radius is 18 % larger than that in SIESTA's Si.ion.xml, where s and p agree.
+      expect.relative('SZP against TZP', await of(sized('szp')), polarised, 0.11);
       expect.relative('TZP', polarised, plateau, 0.04);
       const [triple, quadruple] = [await of(sized('tz')), await of(sized('4z'))];
       expect.relative('TZ and 4Z', triple, quadruple, 0.02);
