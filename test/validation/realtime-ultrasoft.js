@@ -267,13 +267,14 @@ export const checks = [
         expect.above('the bare phase, over the proper kick', overlapErrors(propagator, bare).largest / errors[1], 10);
       }),
   },
-  {
-    name: '3. the tensor of skew water',
+  // The sawtooth takes the paper's ultrasoft kick and augmented dipole. Its tensors differ by 0.2 %, through the second order
+  // of the kick: in α_xx the difference falls tenfold with a tenth of the kick.
+  ...Object.entries({ commutator: 1e-3, sawtooth: 3e-3 }).map(([position, tolerance]) => ({
+    name: `3. the tensor of skew water, by the ${position}`,
     slow: true,
     skip,
     async run(expect, backend) {
-      // The sawtooth takes the ultrasoft kick and the augmented dipole of the paper.
-      const job = { frequencies: [3], broadening: 2, window: 'gaussian', position: 'sawtooth' };
+      const job = { frequencies: [3], broadening: 2, window: 'gaussian', position };
       const tensor = async (directions) => (await spectrum(water, { ...job, directions }, backend))[0].alpha;
       const alpha = await tensor(['x', 'y', 'z']);
       expect.above('α_xy', Math.abs(alpha[0][1][0]), 0.05);
@@ -286,10 +287,10 @@ export const checks = [
           [-1, 0, 1],
         ]),
         alpha,
-        1e-3,
+        tolerance,
       );
     },
-  },
+  })),
   {
     name: '4. conservation',
     slow: true,
