@@ -83,7 +83,7 @@ test('the transverse response is that of the turned magnet, and the Goldstone mo
   const expected = [0, 1, 2].map((a) =>
     [0, 1, 2].map((b) => [0, 1].map((p) => (a === b ? across[p] : 0) + (along[p] - across[p]) / 3)),
   );
-  near(t, turned.chi, expected, 1e-3);
+  near(t, turned.chi, expected, 2e-5);
   near(t, collinear.scattering, -across[1] - along[1], 1e-9);
 });
 

@@ -2,7 +2,7 @@
 // Its densities are the charge and the three components of the magnetisation. No symmetry reduces the k-points.
 import { kernels } from '../../linalg/backend.js';
 import type { KernelObject } from '../../linalg/kernel-object.js';
-import { AXES } from '../../model/structure.js';
+import { AXES, type Vector3 } from '../../model/structure.js';
 import { joinVectors, splitVector } from '../../numerics/vectors.js';
 import type { ScanOptions } from '../../scan/scan.js';
 import type { Filling } from '../occupations.js';
@@ -13,6 +13,7 @@ import type { KohnSham } from '../planewave/model.js';
 import type { PlaneWaveProblem } from '../planewave/problem.js';
 import { starsOf } from '../symmetry.js';
 import { complexBasis, type SpinorHamiltonian, solveSpinors, spinorHamiltonian, startingSpinors } from './bands.js';
+import { alongAxis, commonAxis } from './collinear.js';
 import { type SpinorInteraction, spinorInteraction } from './local-spin.js';
 import { pauliTraces } from './spin-matrix.js';
 
@@ -52,9 +53,11 @@ function densitiesOf({ grid, problem }: KohnSham, box: KernelObject<'FftBox'>, c
 }
 
 export function solveSpinorState(model: KohnSham, options: ScanOptions, hooks: LoopHooks = {}): Promise<SpinorState> {
-  const { species } = model.problem;
+  const { species, spinors } = model.problem;
   const moment = (s: number, axis: number): number =>
     species[s].polarisation * (species[s].direction ?? [0, 0, 1])[axis];
+  const coupled = spinors?.spinOrbit !== 0 && species.some(({ pseudopotential }) => pseudopotential.spinOrbit);
+  let common: Vector3 | undefined;
   return iterateBands<Frozen>(
     {
       model,
@@ -68,11 +71,15 @@ export function solveSpinorState(model: KohnSham, options: ScanOptions, hooks: L
       packed: joinVectors,
       hamiltonianOf(vector) {
         const input = splitVector(vector, 4);
+        common = coupled ? undefined : commonAxis(input.slice(1));
         const interaction = spinorInteraction(model, input);
         return { input, interaction, hamiltonian: spinorHamiltonian(model, interaction.potentials) };
       },
       solve: ({ hamiltonian }, requests, given) => solveSpinors(hamiltonian, requests, 100, given),
-      densities: (box, channels) => densitiesOf(model, box, channels),
+      densities(box, channels) {
+        const [charge, ...moments] = densitiesOf(model, box, channels);
+        return [charge, ...(common ? alongAxis(moments, common) : moments)];
+      },
     },
     options,
     hooks,
